@@ -1,5 +1,6 @@
 """Files of format version 1 must open for ever. Never write these fixtures again."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -52,3 +53,40 @@ def test_the_saved_run_keeps_its_meaning(study):
         pressure_driven=True,
     )
     assert "Format 1" in wdn.report_html(run, shortlist=saved.shortlist)
+
+
+@pytest.mark.parametrize("name", ["study.zip", "study.xlsx"])
+def test_the_archive_and_the_workbook_hold_the_same_study(study, name):
+    opened = wdn.load_study(FOLDER / name)
+    assert [each.name for each in opened.decisions] == [each.name for each in study.decisions]
+    assert [case.name for case in opened.load_cases] == ["Design demand", "Fire"]
+    assert opened.cost(opened.references["Doubled"]) == DOUBLED_COST
+    design = study.references["Doubled"]
+    pairs = zip(wdn.simulate(opened, design).cases, wdn.simulate(study, design).cases, strict=True)
+    for now, expected in pairs:
+        for column in ("pressure", "min_pressure", "max_pressure", "demand"):
+            assert now.nodes[column].to_dict() == pytest.approx(
+                expected.nodes[column].to_dict(), nan_ok=True
+            )
+
+
+def test_a_study_of_one_hour_stays_one_hour():
+    nodes = wdn.simulate(wdn.load_study(FOLDER / "zone.toml")).nodes
+    assert nodes["demand"][["B", "D"]].tolist() == pytest.approx([0.0128, 0.0064], rel=1e-4)
+    assert (nodes["head"]["T"], nodes["pressure"]["C"]) == pytest.approx((53, 25), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("source", "methods", "stored"),
+    [
+        (FOLDER / "study.toml", ["ga", "auto"], 4),
+        (FOLDER / "zone.toml", ["auto"], 2),
+        ("two-loop", ["ga", "cfonet"], 3),
+        ("hanoi", ["nsga2"], 2),
+    ],
+)
+def test_the_experiment_store_resumes_every_run(tmp_path, source, methods, stored):
+    store = shutil.copy(FOLDER / "experiments.sqlite", tmp_path)
+    plan = wdn.plan_experiment(wdn.load_study(source), methods, runs=2, max_evaluations=300)
+    results = wdn.run_experiment(plan, store=store, workers=1)
+    assert (results.resumed, len(wdn.runs_table(results))) == (stored, stored)
