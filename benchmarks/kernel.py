@@ -20,11 +20,11 @@ from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics.epanet.project import FIRST_ERROR, LinkValue, NodeValue, Option
 from wdn.hydraulics.epanet.solver import solver_text
 from wdn.hydraulics.kernel.topology import reduce_network
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.arrays import Designs
 from wdn.model.study import Study
 from wdn.model.units import unit_system
-from wdn.search.ready import compile_all
+from wdn.search.compiling import compile_all
 
 TARGETS = {"hanoi": 25, "BIN": 15, "MOD": 8, "FOS": 8}
 LINKS_TIMED = 1_000_000

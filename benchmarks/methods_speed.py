@@ -7,12 +7,12 @@ import time
 import numpy as np
 
 from benchmarks.fri_fronts import fri_front
-from wdn.analysis.experiments.plan import plan_experiment
-from wdn.analysis.experiments.runner import run_experiment
-from wdn.analysis.hypervolume import hypervolume_ratio
-from wdn.io.load import load_study
+from wdn.experiments.plan import plan_experiment
+from wdn.experiments.runner import run_experiment
+from wdn.io.studies.load import load_study
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
+from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.registry import make_optimizer
 from wdn.search.runner import run_search
 

@@ -9,20 +9,20 @@ import pandas as pd
 from scipy.stats import ttest_ind
 
 from benchmarks.fri_fronts import fri_front
-from wdn.analysis.compromise import young
-from wdn.analysis.confidence import wilson_interval
-from wdn.analysis.experiments.plan import plan_experiment
-from wdn.analysis.experiments.runner import Results, run_experiment
-from wdn.analysis.experiments.statistics import (
+from wdn.experiments.plan import plan_experiment
+from wdn.experiments.runner import Results, run_experiment
+from wdn.experiments.statistics import (
     merged_front,
     runs_table,
     summary_table,
 )
-from wdn.analysis.experiments.store import TrialStore
-from wdn.analysis.hypervolume import hypervolume_ratio
-from wdn.io.load import load_study
-from wdn.search.cfo.space import Gap
-from wdn.search.presets import GOLZAR_PROGRAMS, PRESETS
+from wdn.experiments.store import TrialStore
+from wdn.io.studies.load import load_study
+from wdn.search.compromise import young
+from wdn.search.hypervolume import hypervolume_ratio
+from wdn.search.published.cfo.space import Gap
+from wdn.search.published.presets import GOLZAR_PROGRAMS, PRESETS
+from wdn.whatif.confidence import wilson_interval
 
 Perform = Callable[..., Results]
 """Takes a sample, configurations and the options of `plan_experiment`."""

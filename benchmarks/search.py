@@ -17,14 +17,14 @@ import psutil
 
 from benchmarks.fri_fronts import fri_front
 from benchmarks.problems import load_problem, reference_front
-from wdn.analysis.hypervolume import hypervolume_ratio
-from wdn.analysis.optimization import optimize
 from wdn.evaluation.threads import usable_cores
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.arrays import Floats
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.search.hypervolume import hypervolume_ratio
+from wdn.search.optimization import optimize
 
 LONG_SECONDS = 600
 

@@ -14,13 +14,13 @@ from itertools import count
 
 from streamlit.testing.v1 import AppTest
 
-from wdn.analysis.failures import pipe_failures
-from wdn.analysis.fire_flow import fire_flows
-from wdn.analysis.growth import demand_growth
-from wdn.analysis.monte_carlo import monte_carlo
-from wdn.io.load import load_study
-from wdn.io.samples import sample_names
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import sample_names
 from wdn.model.study import Study
+from wdn.whatif.failures import pipe_failures
+from wdn.whatif.fire_flow import fire_flows
+from wdn.whatif.growth import demand_growth
+from wdn.whatif.monte_carlo import monte_carlo
 
 SWEEPS: dict[str, Callable[..., object]] = {
     "failures": pipe_failures,

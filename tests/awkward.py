@@ -1,12 +1,12 @@
 """A small study in which every name could be mistaken for markup or for a formula."""
 
-from wdn.analysis.optimization import optimize
 from wdn.model.brief import DEFAULT_CATALOG, Action, Brief, Rule
 from wdn.model.catalog import Catalog, Size
 from wdn.model.limits import Limits
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Link, Network, Node, NodeKind
 from wdn.model.study import Study
+from wdn.search.optimization import optimize
 
 
 def awkward_study():

@@ -8,7 +8,7 @@ import pytest
 
 from tests.cli.running import wdn
 from wdn.cli.main import build_parser
-from wdn.io.samples import sample_names
+from wdn.io.studies.samples import sample_names
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

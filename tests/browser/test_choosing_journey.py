@@ -7,11 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, go_to, new_page, serve, settle
-from wdn.analysis.optimization import optimize
-from wdn.io.load import load_study
-from wdn.io.run_file import SavedRun, dump_run
-from wdn.io.runs import RunStore
+from wdn.io.runs.folder import RunStore
+from wdn.io.runs.run_file import SavedRun, dump_run
+from wdn.io.studies.load import load_study
 from wdn.model.study import Study
+from wdn.search.optimization import optimize
 
 HOSTILE = "<b>x</b>*a*=1+1"
 

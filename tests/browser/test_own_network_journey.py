@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import go_to, settle
 from wdn.evaluation.simulation import simulate
-from wdn.io.load import load_study
-from wdn.io.samples import samples_folder
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import samples_folder
 from wdn.model.solution import Solver
 
 MODEL = b"; Drawn by M\xfcller\r\n" + (samples_folder() / "two-loop" / "network.inp").read_bytes()

@@ -3,8 +3,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, settle
-from wdn.io.load import load_study
-from wdn.ui.map.geometry import geometry
+from wdn.io.studies.load import load_study
+from wdn.present.map.geometry import geometry
 from wdn.ui.map.view import MARGIN
 
 ATTEMPTS = 20

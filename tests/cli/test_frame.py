@@ -9,8 +9,8 @@ import pytest
 
 from tests.awkward import awkward_run
 from tests.cli.running import dashboard, is_listening, wdn
-from wdn.io.run_file import SavedRun
-from wdn.io.runs import save_run
+from wdn.io.runs.folder import save_run
+from wdn.io.runs.run_file import SavedRun
 
 WDN = [sys.executable, "-m", "wdn"]
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 from tests.cli.running import Outcome, wdn
-from wdn.analysis.optimization import optimize
 from wdn.cli.run_output import run_as_json
-from wdn.io.load import load_study
-from wdn.io.samples import samples_folder
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import samples_folder
 from wdn.model.run import EpanetCheck
+from wdn.search.optimization import optimize
 from wdn.search.registry import OPTIMIZERS
 
 QUICK = ("--max-evaluations", 3000)

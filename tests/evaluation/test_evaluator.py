@@ -9,7 +9,7 @@ from tests.generated import CATALOG, grid_study, random_designs
 from wdn.evaluation import epanet_scores
 from wdn.evaluation.epanet_check import check_with_epanet
 from wdn.evaluation.evaluator import Evaluator
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.brief import Action, Brief, Rule
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits

@@ -5,7 +5,7 @@ import pytest
 
 from wdn.evaluation.metrics import membership
 from wdn.evaluation.simulation import simulate
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.brief import Choice
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits

@@ -10,7 +10,7 @@ from wdn.hydraulics import gradient
 from wdn.hydraulics.epanet.solver import EpanetSolver
 from wdn.hydraulics.kernel.batch import Kernel
 from wdn.hydraulics.kernel.topology import reduce_network
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.brief import Brief
 from wdn.model.load_case import LoadCase
 from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind, Pump

@@ -9,8 +9,8 @@ import pytest
 from benchmarks.problems import CODES, MAJOR_ROAD, load_problem, reference_front
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.simulation import simulate
-from wdn.io.catalogs import read_catalog
-from wdn.io.node_tables import read_node_table, read_pipe_list
+from wdn.io.tables.catalogs import read_catalog
+from wdn.io.tables.node_tables import read_node_table, read_pipe_list
 from wdn.model.brief import DEFAULT_CATALOG, Action, Choice
 from wdn.model.study import Study
 

@@ -12,13 +12,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.awkward import awkward_run
-from wdn.analysis.optimization import optimize
-from wdn.io import run_file
-from wdn.io.load import load_study
-from wdn.io.run_file import SavedRun, dump_run, parse_run
-from wdn.io.runs import RunStore, data_folder
+from wdn.io.runs import run_file
+from wdn.io.runs.folder import RunStore, data_folder
+from wdn.io.runs.run_file import SavedRun, dump_run, parse_run
+from wdn.io.studies.load import load_study
 from wdn.model.errors import InputError
 from wdn.model.scenario import Scenario
+from wdn.search.optimization import optimize
 
 
 @pytest.fixture(scope="module")

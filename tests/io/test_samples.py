@@ -8,8 +8,8 @@ import pytest
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.simulation import simulate
 from wdn.hydraulics.headloss import pipe_area
-from wdn.io.load import load_study
-from wdn.io.samples import sample_names
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import sample_names
 from wdn.model.errors import InputError
 from wdn.model.solution import Solver
 from wdn.model.units import FOOT

@@ -13,25 +13,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wdn.analysis.feasibility import supply_warnings
 from wdn.evaluation.simulation import simulate
-from wdn.io.bundle import read_bundle, write_bundle
-from wdn.io.catalogs import read_catalog
-from wdn.io.designs import read_design
-from wdn.io.load import load_study
-from wdn.io.node_tables import read_node_table
-from wdn.io.samples import sample_names, samples_folder
-from wdn.io.study_file import model_file, opener, study_from_toml, study_to_toml
-from wdn.io.study_reader import read_study_parts
+from wdn.io.studies.bundle import read_bundle, write_bundle
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import sample_names, samples_folder
+from wdn.io.studies.study_file import model_file, opener, study_from_toml, study_to_toml
+from wdn.io.studies.study_reader import read_study_parts
+from wdn.io.studies.workbook import read_workbook_parts, write_workbook
+from wdn.io.tables.catalogs import read_catalog
+from wdn.io.tables.designs import read_design
+from wdn.io.tables.node_tables import read_node_table
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.writing import workbook_bytes
-from wdn.io.workbook import read_workbook_parts, write_workbook
 from wdn.model.brief import Action, Rule
 from wdn.model.catalog import Catalog, Size
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits, NodeLimits, PipeLimits
 from wdn.model.load_case import LoadCase
 from wdn.model.study import Study
+from wdn.whatif.feasibility import supply_warnings
 
 TWO_LOOP = samples_folder() / "two-loop"
 MODEL = {"network.inp": (TWO_LOOP / "network.inp").read_bytes()}

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from wdn.io.catalogs import read_catalog
-from wdn.io.designs import read_design
-from wdn.io.load import load_study
-from wdn.io.node_tables import read_node_table
+from wdn.io.studies.load import load_study
 from wdn.io.tables import sheets
+from wdn.io.tables.catalogs import read_catalog
+from wdn.io.tables.designs import read_design
+from wdn.io.tables.node_tables import read_node_table
 from wdn.io.tables.questions import AmbiguityError, Dialogue
 from wdn.io.tables.writing import csv_bytes, workbook_bytes
 from wdn.model.brief import Action, Choice

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.generated import grid_study
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.scores import Column, Objective, Scores
 from wdn.search.archive import Archive
 

@@ -10,10 +10,8 @@ from hypothesis import strategies as st
 from benchmarks.fri_fronts import fri_front
 from benchmarks.problems import load_problem
 from tests.generated import CATALOG, grid_study
-from wdn.analysis.hypervolume import hypervolume_ratio
-from wdn.analysis.optimization import optimize
 from wdn.evaluation.evaluator import Evaluator
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.brief import Action, Rule
 from wdn.model.catalog import Catalog
 from wdn.model.errors import InputError
@@ -23,6 +21,8 @@ from wdn.model.network import HeadLossLaw, Pump
 from wdn.model.run import Ending
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.search.hypervolume import hypervolume_ratio
+from wdn.search.optimization import optimize
 
 
 @pytest.mark.parametrize(

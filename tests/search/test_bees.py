@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.run import Budget, Ending
 from wdn.model.scores import Objective
-from wdn.search.bees.hbmo import Hbmo
-from wdn.search.bees.hive import mating_flight
-from wdn.search.bees.mohbmo import Mohbmo
-from wdn.search.bees.workers import Workers
+from wdn.search.published.bees.hbmo import Hbmo
+from wdn.search.published.bees.hive import mating_flight
+from wdn.search.published.bees.mohbmo import Mohbmo
+from wdn.search.published.bees.workers import Workers
 from wdn.search.runner import run_search
 
 

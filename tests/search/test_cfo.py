@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wdn.io.load import load_study
-from wdn.search.cfo.motion import accelerations, reposition, rescale
-from wdn.search.cfo.space import CatalogueTape, DiameterSpace
+from wdn.io.studies.load import load_study
+from wdn.search.published.cfo.motion import accelerations, reposition, rescale
+from wdn.search.published.cfo.space import CatalogueTape, DiameterSpace
 
 
 def test_only_heavier_probes_pull():

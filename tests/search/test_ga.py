@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wdn.io.load import load_study
-from wdn.search.ga.breeding import roulette_wheel
-from wdn.search.ga.coding import build_genome
-from wdn.search.ga.optimizer import GeneticAlgorithm, Populations
+from wdn.io.studies.load import load_study
+from wdn.search.published.ga.breeding import roulette_wheel
+from wdn.search.published.ga.coding import build_genome
+from wdn.search.published.ga.optimizer import GeneticAlgorithm, Populations
 
 CODINGS = ["gray", "binary", "integer"]
 

@@ -7,12 +7,12 @@ import pytest
 
 from tests.generated import grid_study
 from wdn.evaluation.evaluator import Evaluator
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.errors import InputError
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
-from wdn.search.penalties import Penalized, Penalty
-from wdn.search.presets import PRESETS, find_preset
+from wdn.search.published.penalties import Penalized, Penalty
+from wdn.search.published.presets import PRESETS, find_preset
 from wdn.search.registry import OPTIMIZERS, make_optimizer
 from wdn.search.runner import run_search
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wdn.model.scores import UNSOLVED, Column
-from wdn.search.ga.optimizer import GeneticAlgorithm
-from wdn.search.penalties import without_deficit
+from wdn.search.published.ga.optimizer import GeneticAlgorithm
+from wdn.search.published.penalties import without_deficit
 
 PENALTIES = ["static", "dynamic", "proportional", "additive", "per-limit", "power"]
 

@@ -9,12 +9,12 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from tests.generated import grid_study
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending
 from wdn.model.scores import Objective
-from wdn.search.library.adapter import Pymoo, variable_bounds
-from wdn.search.library.nsga2 import Nsga2
+from wdn.search.published.pymoo.adapter import Pymoo, variable_bounds
+from wdn.search.published.pymoo.nsga2 import Nsga2
 from wdn.search.runner import run_search
 
 STEPS = 201

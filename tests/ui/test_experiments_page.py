@@ -1,9 +1,9 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from wdn.analysis.experiments.trial import trial_of
-from wdn.io.load import load_study
-from wdn.search.ga.optimizer import GeneticAlgorithm
+from wdn.experiments.trial import trial_of
+from wdn.io.studies.load import load_study
+from wdn.search.published.ga.optimizer import GeneticAlgorithm
 from wdn.ui import hosting
 from wdn.ui.experiments.penalty_chart import penalty_curves
 

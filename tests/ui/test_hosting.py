@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from wdn.io.runs import RunStore
+from wdn.io.runs.folder import RunStore
 from wdn.model.run import Budget
 from wdn.ui import hosting
 from wdn.ui.searches import Request, bounded

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from wdn.analysis.optimization import optimize
-from wdn.io.load import load_study
-from wdn.io.run_file import SavedRun
-from wdn.io.runs import RunStore, data_folder
+from wdn.io.runs.folder import RunStore, data_folder
+from wdn.io.runs.run_file import SavedRun
+from wdn.io.studies.load import load_study
 from wdn.model.run import Ending, EpanetCheck
+from wdn.search.optimization import optimize
 from wdn.search.registry import OPTIMIZERS
 from wdn.ui import searches
 from wdn.ui.results.front import FrontChart

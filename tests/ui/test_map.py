@@ -7,14 +7,14 @@ import pytest
 
 from tests.generated import grid_study
 from wdn.evaluation.simulation import simulate
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.network import Link, Network, Node
 from wdn.model.units import SI, unit_system
-from wdn.ui.map.coloring import Coloring
-from wdn.ui.map.geometry import geometry
+from wdn.present.map.coloring import Coloring
+from wdn.present.map.geometry import geometry
+from wdn.present.map.scene import build_scene
 from wdn.ui.map.layers import Layers
 from wdn.ui.map.legend import legend_html
-from wdn.ui.map.scene import build_scene
 from wdn.ui.map.view import CompactDeck
 
 LEAST_COST = [10, 6, 9, 3, 9, 6, 6, 0]

@@ -5,8 +5,8 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from wdn.io.load import load_study
-from wdn.io.samples import samples_folder
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import samples_folder
 from wdn.model.brief import Action, Rule
 from wdn.model.limits import NodeLimits
 from wdn.model.study import Study

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from wdn.analysis.wording import duration, file_stem, measure, money, percent
+from wdn.present.wording import duration, file_stem, measure, money, percent
 from wdn.ui.text import WORD_JOINER, escape
 
 

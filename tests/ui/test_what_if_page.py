@@ -4,12 +4,12 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tests.generated import grid_study
-from wdn.analysis.optimization import optimize
-from wdn.io.load import load_study
-from wdn.io.runs import RunStore, SavedRun, data_folder
+from wdn.io.runs.folder import RunStore, SavedRun, data_folder
+from wdn.io.studies.load import load_study
 from wdn.model.limits import Limits
 from wdn.model.network import HeadLossLaw
 from wdn.model.study import Study
+from wdn.search.optimization import optimize
 from wdn.ui.what_if.page import VIEWS
 from wdn.ui.workspace import Workspace
 

@@ -54,9 +54,9 @@ def _warm_up() -> None:
 
     The imports stay on this thread: two threads that import one package can meet it half made.
     """
-    for module in ("altair", "wdn.analysis.optimization"):
+    for module in ("altair", "wdn.search.optimization"):
         import_module(module)
-    threading.Thread(target=import_module("wdn.search.ready").compile_all, daemon=True).start()
+    threading.Thread(target=import_module("wdn.search.compiling").compile_all, daemon=True).start()
 
 
 def app_script() -> Path:

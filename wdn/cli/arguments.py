@@ -5,7 +5,7 @@ import math
 from typing import Literal
 
 from wdn.cli.terminal import note
-from wdn.io.load import load_study
+from wdn.io.studies.load import load_study
 from wdn.model.study import Study
 
 

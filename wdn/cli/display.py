@@ -3,13 +3,13 @@
 import argparse
 import math
 
-from wdn.analysis.compliance import compliance
-from wdn.analysis.wording import MEASURES, UNKNOWN, measure, money, violation_text
 from wdn.cli.terminal import print_table, say
+from wdn.evaluation.compliance import compliance
 from wdn.evaluation.simulation import Simulation
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.model.units import SI, Unit, UnitSystem, unit_system
+from wdn.present.wording import MEASURES, UNKNOWN, measure, money, violation_text
 
 MOST_VIOLATIONS_SHOWN = 10
 RELIABILITY = [objective for objective in Objective if objective != Objective.COST]

@@ -7,12 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from wdn.analysis.experiments import presentation
-from wdn.analysis.experiments.exports import csv_files
-from wdn.analysis.experiments.plan import DEFAULT_RUNS, Experiment, plan_experiment, title_of
-from wdn.analysis.experiments.runner import Results, forget_results, run_experiment
-from wdn.analysis.experiments.statistics import hit_target, merged_front, runs_table, summary_table
-from wdn.analysis.experiments.store import TrialStore, default_store_path
 from wdn.cli import arguments, status
 from wdn.cli.terminal import (
     cancel_on_interrupt,
@@ -23,6 +17,12 @@ from wdn.cli.terminal import (
     say,
     warn,
 )
+from wdn.experiments import presentation
+from wdn.experiments.exports import csv_files
+from wdn.experiments.plan import DEFAULT_RUNS, Experiment, plan_experiment, title_of
+from wdn.experiments.runner import Results, forget_results, run_experiment
+from wdn.experiments.statistics import hit_target, merged_front, runs_table, summary_table
+from wdn.experiments.store import TrialStore, default_store_path
 from wdn.io.atomic import write_atomically
 from wdn.model.errors import InputError
 from wdn.model.scores import Objective

@@ -3,23 +3,23 @@
 import argparse
 from pathlib import Path
 
-from wdn.analysis.exporting import check_export_path, export
-from wdn.analysis.feasibility import supply_warnings
-from wdn.analysis.optimization import optimize, set_up
-from wdn.analysis.wording import count, money
 from wdn.cli import arguments, display, status
 from wdn.cli.run_output import print_run, run_as_json
 from wdn.cli.terminal import cancel_on_interrupt, note, print_json, print_table, progress_bar, warn
-from wdn.io.run_file import SUFFIX
+from wdn.io.runs.run_file import SUFFIX
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
-from wdn.search.presets import Setup
-from wdn.search.ready import compile_all, is_compiled
+from wdn.present.exporting import check_export_path, export
+from wdn.present.wording import count, money
+from wdn.search.compiling import compile_all, is_compiled
+from wdn.search.optimization import optimize, set_up
+from wdn.search.published.presets import Setup
 from wdn.search.registry import OPTIMIZERS
 from wdn.search.runner import check_request
 from wdn.search.settings import allowed
+from wdn.whatif.feasibility import supply_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

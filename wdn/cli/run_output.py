@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from wdn.analysis import summary
-from wdn.analysis.wording import MEASURES, measure, money, percent
 from wdn.cli import display
 from wdn.cli.terminal import Plain, print_table, say
 from wdn.evaluation.simulation import simulate
-from wdn.io.exports import millimetres
+from wdn.io.tables.exports import millimetres
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
+from wdn.present import summary
+from wdn.present.wording import MEASURES, measure, money, percent
 
 FRONT_ROWS = 12
 

@@ -5,19 +5,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from wdn.analysis.wording import percent
 from wdn.cli import arguments, display, status
 from wdn.cli.display import figure
 from wdn.cli.terminal import print_json, print_table, say, warn
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
-from wdn.io.designs import read_design
-from wdn.io.load import read_file
+from wdn.io.studies.load import read_file
+from wdn.io.tables.designs import read_design
 from wdn.model.errors import InputError
 from wdn.model.network import LinkKind
 from wdn.model.scenario import Scenario
 from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
+from wdn.present.wording import percent
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

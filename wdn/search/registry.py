@@ -6,14 +6,14 @@ from typing import Any
 from wdn.model.errors import InputError
 from wdn.model.scores import Objective
 from wdn.search.auto.optimizer import Auto
-from wdn.search.bees.hbmo import Hbmo
-from wdn.search.bees.mohbmo import Mohbmo
-from wdn.search.cfo.optimizer import Cfo, CfoNet
-from wdn.search.ga.optimizer import GeneticAlgorithm
-from wdn.search.library.de import DifferentialEvolution
-from wdn.search.library.nsga2 import Nsga2
-from wdn.search.library.pso import ParticleSwarm
 from wdn.search.optimizer import Optimizer
+from wdn.search.published.bees.hbmo import Hbmo
+from wdn.search.published.bees.mohbmo import Mohbmo
+from wdn.search.published.cfo.optimizer import Cfo, CfoNet
+from wdn.search.published.ga.optimizer import GeneticAlgorithm
+from wdn.search.published.pymoo.de import DifferentialEvolution
+from wdn.search.published.pymoo.nsga2 import Nsga2
+from wdn.search.published.pymoo.pso import ParticleSwarm
 from wdn.search.settings import explained
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {

@@ -15,8 +15,8 @@ from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
+from wdn.search.compiling import compile_all
 from wdn.search.optimizer import Optimizer
-from wdn.search.ready import compile_all
 from wdn.search.search import Search, SearchOver
 
 DEFAULT_SECONDS = 10.0

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import streamlit as st
 
-from wdn.ui.colors import CATEGORIES
+from wdn.present.colors import CATEGORIES
 
 
 def show(chart: Any, *, height: int = 320, **options: Any) -> Any:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from wdn.io.samples import sample_names
+from wdn.io.studies.samples import sample_names
 from wdn.model.study import Study
 from wdn.model.units import SI, unit_system
 from wdn.ui import browser, jobs, state

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from wdn.analysis import summary
-from wdn.analysis.wording import count, money
 from wdn.evaluation.simulation import simulate
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.run import Run
+from wdn.present import summary
+from wdn.present.wording import count, money
 from wdn.ui import frame, state
 from wdn.ui.results import downloads, explorer, notes
 from wdn.ui.results.figures import show_figures

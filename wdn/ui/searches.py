@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from wdn.analysis.optimization import optimize
-from wdn.analysis.summary import effort
-from wdn.analysis.wording import MEASURES, duration
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.summary import effort
+from wdn.present.wording import MEASURES, duration
+from wdn.search.compiling import compile_all, is_compiled
+from wdn.search.optimization import optimize
 from wdn.search.optimizer import Optimizer
-from wdn.search.ready import compile_all, is_compiled
 from wdn.ui import hosting, jobs, state
 from wdn.ui.job_queue import Job
 from wdn.ui.jobs import SEARCH

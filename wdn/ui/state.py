@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from wdn.io.load import load_study
-from wdn.io.runs import RunStore, SavedRun, data_folder
-from wdn.io.samples import sample_names
+from wdn.io.runs.folder import RunStore, SavedRun, data_folder
+from wdn.io.studies.load import load_study
+from wdn.io.studies.samples import sample_names
 from wdn.model.arrays import Design
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem, unit_system

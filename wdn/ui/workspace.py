@@ -5,7 +5,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from wdn.io.runs import RunStore, SavedRun
+from wdn.io.runs.folder import RunStore, SavedRun
 from wdn.model.arrays import Design
 from wdn.model.study import Study
 from wdn.ui.job_queue import Job

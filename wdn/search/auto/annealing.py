@@ -10,7 +10,7 @@ from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Design, Designs, Floats, Ints
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.moves import MOST_CHANGES, Layout, apply_move, copy_row, draw_move
-from wdn.search.chance import Stream, new_stream, uniform
+from wdn.search.random_streams import Stream, new_stream, uniform
 
 COMBINATIONS = 16
 MOST_DRAWS = 20

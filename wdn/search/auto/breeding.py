@@ -7,7 +7,7 @@ from wdn.model.arrays import Designs, Floats, Ints
 from wdn.search.archive import Archive, count_no_dearer
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.moves import MOST_CHANGES, Layout, apply_move, copy_row, draw_move
-from wdn.search.chance import Stream, below, new_stream, uniform
+from wdn.search.random_streams import Stream, below, new_stream, uniform
 
 
 def breed(layout: Layout, rng: np.random.Generator, archive: Archive, batch: int) -> Strategy[None]:

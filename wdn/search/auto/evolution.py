@@ -10,7 +10,7 @@ from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Designs, Floats, Ints
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.moves import Layout, copy_row
-from wdn.search.chance import Stream, below, new_stream, random_bits, uniform
+from wdn.search.random_streams import Stream, below, new_stream, random_bits, uniform
 
 SIZE = 64
 MOST_DRAWS = 3

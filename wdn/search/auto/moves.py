@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from wdn.hydraulics.kernel.jit import inlined
 from wdn.model.arrays import Design, Floats, Ints
 from wdn.model.study import Study
-from wdn.search.chance import Stream, below, uniform
+from wdn.search.random_streams import Stream, below, uniform
 
 LONGEST_WALK = 12
 MOST_CHANGES = 2 * LONGEST_WALK

@@ -5,8 +5,8 @@ import pandas as pd
 import streamlit as st
 
 from wdn.model.run import Milestone, Run
+from wdn.present.colors import BLUE, GREEN
 from wdn.ui import charts
-from wdn.ui.colors import BLUE, GREEN
 
 HEIGHT = 280
 

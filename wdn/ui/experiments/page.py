@@ -5,12 +5,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from wdn.analysis.experiments.plan import Experiment
-from wdn.analysis.experiments.presentation import conditions_text, progress_text
-from wdn.analysis.experiments.runner import Results, forget_results, run_experiment
-from wdn.analysis.experiments.store import TrialStore, default_store_path
-from wdn.analysis.wording import count
+from wdn.experiments.plan import Experiment
+from wdn.experiments.presentation import conditions_text, progress_text
+from wdn.experiments.runner import Results, forget_results, run_experiment
+from wdn.experiments.store import TrialStore, default_store_path
 from wdn.model.study import Study
+from wdn.present.wording import count
 from wdn.ui import hosting, jobs, state
 from wdn.ui.experiments.results import show_results, show_standings
 from wdn.ui.experiments.setup import plan_form

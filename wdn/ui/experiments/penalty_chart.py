@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.wording import money
 from wdn.model.scores import Column
 from wdn.model.study import Study
+from wdn.present.wording import money
 from wdn.search.optimizer import Optimizer
-from wdn.search.penalties import Penalized, largest_cost
+from wdn.search.published.penalties import Penalized, largest_cost
 from wdn.ui import charts
 from wdn.ui.text import escape
 

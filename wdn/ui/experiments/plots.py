@@ -3,10 +3,10 @@
 import altair as alt
 import pandas as pd
 
-from wdn.analysis.experiments.plan import Experiment
-from wdn.search.ga.optimizer import GeneticAlgorithm
+from wdn.experiments.plan import Experiment
+from wdn.present.colors import BLUE, GREY, ORANGE
+from wdn.search.published.ga.optimizer import GeneticAlgorithm
 from wdn.ui import charts
-from wdn.ui.colors import BLUE, GREY, ORANGE
 from wdn.ui.experiments.history import evaluations_axis
 
 MARKS = alt.Scale(domain=["Measured", "Published"], range=[BLUE, ORANGE])

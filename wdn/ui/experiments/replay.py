@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from wdn.analysis.experiments.plan import title_of
-from wdn.analysis.experiments.runner import Results
-from wdn.analysis.summary import effort
-from wdn.analysis.wording import money
+from wdn.experiments.plan import title_of
+from wdn.experiments.runner import Results
 from wdn.model.run import Run
+from wdn.present.summary import effort
+from wdn.present.wording import money
 from wdn.search.runner import run_search
 from wdn.ui import hosting, jobs
 from wdn.ui.experiments.history import show_history

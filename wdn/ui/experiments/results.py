@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.experiments.exports import csv_files
-from wdn.analysis.experiments.plan import title_of
-from wdn.analysis.experiments.presentation import (
+from wdn.experiments.exports import csv_files
+from wdn.experiments.plan import title_of
+from wdn.experiments.presentation import (
     COLUMN_NOTES,
     conditions_text,
     readable_published,
@@ -15,15 +15,15 @@ from wdn.analysis.experiments.presentation import (
     target_text,
     verdict,
 )
-from wdn.analysis.experiments.runner import Results
-from wdn.analysis.experiments.statistics import (
+from wdn.experiments.runner import Results
+from wdn.experiments.statistics import (
     convergence_table,
     merged_front,
     runs_table,
     summary_table,
 )
-from wdn.analysis.wording import MEASURES, count, file_stem, money
 from wdn.model.scores import Objective
+from wdn.present.wording import MEASURES, count, file_stem, money
 from wdn.ui import charts
 from wdn.ui.experiments import plots
 from wdn.ui.experiments.replay import show_replay

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from wdn.analysis.experiments.plan import (
+from wdn.experiments.plan import (
     DEFAULT_RUNS,
     GROUPS,
     MOST_RUNS,
@@ -12,10 +12,10 @@ from wdn.analysis.experiments.plan import (
     plan_experiment,
     title_of,
 )
-from wdn.analysis.wording import MEASURES
 from wdn.model.scores import Objective
 from wdn.model.study import Study
-from wdn.search.presets import PRESETS
+from wdn.present.wording import MEASURES
+from wdn.search.published.presets import PRESETS
 from wdn.search.registry import OPTIMIZERS, make_optimizer
 from wdn.ui import forms, hosting
 from wdn.ui.experiments.penalty_chart import show_penalty

@@ -11,9 +11,9 @@ import pydeck as pdk
 from pydeck.types import String
 
 from wdn.model.network import LinkKind
-from wdn.ui import colors
-from wdn.ui.map.geometry import free_headings, geometry
-from wdn.ui.map.scene import Scene
+from wdn.present import colors
+from wdn.present.map.geometry import free_headings, geometry
+from wdn.present.map.scene import Scene
 from wdn.ui.text import WORD_JOINER
 
 SYMBOLS = ("arrow", "reservoir", "tank", "pump", "valve")

@@ -6,9 +6,9 @@ import numpy as np
 
 from wdn.model.network import LinkKind, NodeKind
 from wdn.model.units import UnitSystem
-from wdn.ui import colors
+from wdn.present import colors
+from wdn.present.map.scene import Scene
 from wdn.ui.map.layers import ATLAS, SYMBOLS
-from wdn.ui.map.scene import Scene
 
 SYMBOL_SIDE = 16
 

@@ -13,12 +13,12 @@ from pydeck.bindings.json_tools import default_serialize
 from wdn.evaluation.simulation import Simulation
 from wdn.model.network import Network
 from wdn.model.study import Study
+from wdn.present.map.coloring import Coloring
+from wdn.present.map.geometry import geometry
+from wdn.present.map.scene import ColorBy, build_scene
 from wdn.ui import browser, state
-from wdn.ui.map.coloring import Coloring
-from wdn.ui.map.geometry import geometry
 from wdn.ui.map.layers import Layers
 from wdn.ui.map.legend import legend_html
-from wdn.ui.map.scene import ColorBy, build_scene
 
 MARGIN = 32
 CARD_PADDING = 45

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from wdn.io.node_tables import read_pipe_list
-from wdn.io.study_tables.rules import OTHER_PIPES, read_rules, rules_grid
-from wdn.io.study_tables.sizes import read_catalogs, sizes_grid
+from wdn.io.studies.sheets.rules import OTHER_PIPES, read_rules, rules_grid
+from wdn.io.studies.sheets.sizes import read_catalogs, sizes_grid
+from wdn.io.tables.node_tables import read_pipe_list
 from wdn.io.tables.questions import Dialogue
 from wdn.model.brief import DEFAULT_CATALOG, Action, Rule
 from wdn.model.study import Study

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from wdn.io.study_tables.cells import Grid
+from wdn.io.studies.sheets.cells import Grid
 from wdn.io.tables.questions import AmbiguityError, Dialogue
 from wdn.io.tables.sheets import Budget, Sheet, filled_rows
 from wdn.io.tables.table import Table

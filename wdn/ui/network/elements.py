@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 from numpy.typing import ArrayLike
 
-from wdn.analysis.wording import count
-from wdn.io.study_tables.sizes import roughness_heading, roughness_shown
+from wdn.io.studies.sheets.sizes import roughness_heading, roughness_shown
 from wdn.io.tables.headings import ROUGHNESS
 from wdn.model.decisions import Decision
 from wdn.model.load_case import LoadCase
 from wdn.model.study import Study
 from wdn.model.units import Unit
+from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.network.editing import widget_key
 

@@ -5,9 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from wdn.io.node_tables import read_node_table
-from wdn.io.study_tables.cells import without_columns
-from wdn.io.study_tables.limits import (
+from wdn.io.studies.sheets.cells import without_columns
+from wdn.io.studies.sheets.limits import (
     EVERY_CASE,
     FLAGS,
     LIMIT_COLUMNS,
@@ -16,8 +15,9 @@ from wdn.io.study_tables.limits import (
     read_limits,
     with_case_limits,
 )
-from wdn.io.study_tables.load_cases import load_cases_grid, read_load_cases
+from wdn.io.studies.sheets.load_cases import load_cases_grid, read_load_cases
 from wdn.io.tables.headings import LOAD_CASE
+from wdn.io.tables.node_tables import read_node_table
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.table import check_tables
 from wdn.model.limits import Limits

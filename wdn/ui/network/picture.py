@@ -7,8 +7,8 @@ import streamlit as st
 
 from wdn.evaluation.simulation import simulate
 from wdn.model.study import Study
+from wdn.present.map.coloring import Coloring
 from wdn.ui import state
-from wdn.ui.map.coloring import Coloring
 from wdn.ui.map.view import network_map
 
 MAP_SHARE = 0.6

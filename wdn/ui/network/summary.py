@@ -5,17 +5,17 @@ from functools import partial
 
 import streamlit as st
 
-from wdn.analysis.summary import solver_reason
-from wdn.analysis.wording import count, file_stem
-from wdn.io.bundle import write_bundle
 from wdn.io.inp.reader import demand_by_hour, peak_hour
-from wdn.io.load import at_hour
-from wdn.io.study_file import STUDY_FILE, study_to_toml
-from wdn.io.study_tables.settings import LAW_NAMES
-from wdn.io.workbook import write_workbook
+from wdn.io.studies.bundle import write_bundle
+from wdn.io.studies.load import at_hour
+from wdn.io.studies.sheets.settings import LAW_NAMES
+from wdn.io.studies.study_file import STUDY_FILE, study_to_toml
+from wdn.io.studies.workbook import write_workbook
 from wdn.model.errors import listing
 from wdn.model.study import Study
 from wdn.model.units import Unit
+from wdn.present.summary import solver_reason
+from wdn.present.wording import count, file_stem
 from wdn.ui import frame, state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt, widget_key

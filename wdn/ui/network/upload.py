@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from wdn.io.bundle import read_bundle
-from wdn.io.catalogs import read_catalog
-from wdn.io.load import with_prices
-from wdn.io.study_file import model_file
+from wdn.io.studies.bundle import read_bundle
+from wdn.io.studies.load import with_prices
+from wdn.io.studies.study_file import model_file
+from wdn.io.tables.catalogs import read_catalog
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.sheets import MEGABYTE, MOST_BYTES
 from wdn.model.limits import Limits

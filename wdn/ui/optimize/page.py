@@ -4,13 +4,13 @@ import math
 
 import streamlit as st
 
-from wdn.analysis import summary
-from wdn.analysis.wording import count, money
 from wdn.evaluation.simulation import simulate
 from wdn.model.errors import InputError
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present import summary
+from wdn.present.wording import count, money
 from wdn.ui import frame, jobs, searches, state
 from wdn.ui.experiments.history import show_history
 from wdn.ui.jobs import SEARCH

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from wdn.analysis.wording import MEASURES, duration
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.wording import MEASURES, duration
 from wdn.search.optimizer import Optimizer
-from wdn.search.presets import PRESETS, Preset
+from wdn.search.published.presets import PRESETS, Preset
 from wdn.search.registry import OPTIMIZERS, make_optimizer
 from wdn.ui import hosting
 from wdn.ui.experiments.penalty_chart import show_penalty

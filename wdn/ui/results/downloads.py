@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from wdn.analysis.wording import file_stem
 from wdn.io.inp.export import export_inp
-from wdn.io.run_file import SUFFIX, SavedRun, dump_run
+from wdn.io.runs.run_file import SUFFIX, SavedRun, dump_run
 from wdn.model.arrays import Design
+from wdn.present.wording import file_stem
 from wdn.ui import state
 from wdn.ui.messages import guard
 from wdn.ui.text import escape
@@ -18,7 +18,7 @@ def report_button(saved: SavedRun, design: Design) -> None:
     units = state.units()
 
     def report() -> str:
-        from wdn.ui.report.render import report_html  # the first screen should not wait for it
+        from wdn.present.report.render import report_html  # the first screen should not wait for it
 
         return report_html(saved.run, design, saved.shortlist, units)
 
@@ -35,8 +35,8 @@ def report_button(saved: SavedRun, design: Design) -> None:
 
 def show_downloads(saved: SavedRun, design: Design) -> None:
     # The first screen should not wait for the spreadsheet library.
-    from wdn.analysis.exporting import results_workbook
-    from wdn.io import exports
+    from wdn.io.tables import exports
+    from wdn.present.exporting import results_workbook
 
     run, study = saved.run, saved.run.study
     grid = st.grid(3, min_column_width=260, border=True)

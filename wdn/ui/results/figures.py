@@ -3,9 +3,9 @@
 import numpy as np
 import streamlit as st
 
-from wdn.analysis.wording import MEASURES, UNKNOWN, measure, money, percent
 from wdn.evaluation.simulation import Simulation
 from wdn.model.scores import Objective, Scores
+from wdn.present.wording import MEASURES, UNKNOWN, measure, money, percent
 from wdn.ui import state
 from wdn.ui.text import escape
 

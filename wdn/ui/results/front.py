@@ -9,15 +9,16 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from wdn.analysis.wording import MEASURES, measure, money
 from wdn.evaluation.simulation import simulate
 from wdn.model.arrays import Design, Floats
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem
-from wdn.ui import charts, colors
-from wdn.ui.thinning import drawn_rows
+from wdn.present import colors
+from wdn.present.thinning import drawn_rows
+from wdn.present.wording import MEASURES, measure, money
+from wdn.ui import charts
 
 CLICK = "click"
 CHEAPEST, COMPROMISE, MOST_RELIABLE = "Cheapest", "Compromise", "Most reliable"

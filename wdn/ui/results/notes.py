@@ -5,15 +5,15 @@ from functools import lru_cache
 
 import streamlit as st
 
-from wdn.analysis import summary
-from wdn.analysis.feasibility import supply_warnings
-from wdn.analysis.wording import count, violation_text
 from wdn.evaluation.simulation import Simulation
 from wdn.model.run import Run
 from wdn.model.study import Study
+from wdn.present import summary
+from wdn.present.wording import count, violation_text
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.text import escape
+from wdn.whatif.feasibility import supply_warnings
 
 MOST_VIOLATIONS_SHOWN = 6
 

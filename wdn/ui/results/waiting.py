@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.study import Study
-from wdn.search.ready import is_compiled
+from wdn.search.compiling import is_compiled
 from wdn.ui import frame, jobs, searches, state
 from wdn.ui.map.view import network_map
 from wdn.ui.results.explorer import show_plain_front

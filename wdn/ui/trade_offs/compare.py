@@ -5,19 +5,19 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.failures import Failures, pipe_failures
-from wdn.analysis.wording import MEASURES, UNKNOWN, measure, money
 from wdn.evaluation.simulation import Simulation, simulate
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.wording import MEASURES, UNKNOWN, measure, money
 from wdn.ui import jobs, state
 from wdn.ui.job_queue import Job
 from wdn.ui.results.figures import least_pressure, measure_of
 from wdn.ui.results.front import landmarks
 from wdn.ui.text import escape
 from wdn.ui.trade_offs import differences
+from wdn.whatif.failures import Failures, pipe_failures
 
 MOST_COMPARED = 4
 MOST_PIPES_UNASKED = 60

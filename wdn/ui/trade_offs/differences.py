@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.wording import count
 from wdn.evaluation.simulation import Simulation
-from wdn.ui import charts, colors, state
-from wdn.ui.map.coloring import Coloring
+from wdn.present import colors
+from wdn.present.map.coloring import Coloring
+from wdn.present.wording import count
+from wdn.ui import charts, state
 from wdn.ui.map.view import network_map
 from wdn.ui.text import escape
 

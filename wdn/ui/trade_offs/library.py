@@ -4,10 +4,10 @@ from datetime import datetime, timedelta, timezone
 
 import streamlit as st
 
-from wdn.analysis.wording import count
-from wdn.io.run_file import SUFFIX, parse_run
-from wdn.io.run_records import Header
-from wdn.io.runs import RunStore
+from wdn.io.runs.folder import RunStore
+from wdn.io.runs.records import Header
+from wdn.io.runs.run_file import SUFFIX, parse_run
+from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.messages import guard
 from wdn.ui.results.notes import show_warnings

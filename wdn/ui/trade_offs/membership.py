@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.wording import measure
 from wdn.evaluation.metrics import membership
 from wdn.evaluation.simulation import Simulation
 from wdn.model.scores import Objective
-from wdn.ui import charts, colors, state
+from wdn.present import colors
+from wdn.present.wording import measure
+from wdn.ui import charts, state
 from wdn.ui.text import escape
 
 WEAKEST, OTHERS = "Weakest junction", "Other junctions"

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from wdn.analysis import summary
-from wdn.analysis.wording import MEASURES
 from wdn.evaluation.simulation import Simulation, simulate
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
+from wdn.present import summary
+from wdn.present.wording import MEASURES
 from wdn.ui import frame, state
 from wdn.ui.messages import guard
 from wdn.ui.results import downloads, explorer, notes

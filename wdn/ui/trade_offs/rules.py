@@ -5,10 +5,10 @@ import math
 import numpy as np
 import streamlit as st
 
-from wdn.analysis import compromise
-from wdn.analysis.wording import MEASURES, measure, money
 from wdn.model.run import Run
 from wdn.model.scores import Objective
+from wdn.present.wording import MEASURES, measure, money
+from wdn.search import compromise
 from wdn.ui import state
 from wdn.ui.results import explorer
 from wdn.ui.text import escape

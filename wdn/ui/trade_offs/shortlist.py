@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 import streamlit as st
 
-from wdn.io.runs import SavedRun
+from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.ui import state
 from wdn.ui.text import escape

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.wording import violation_text
 from wdn.evaluation.simulation import Simulation
 from wdn.model.units import Unit
+from wdn.present.wording import violation_text
 from wdn.ui import state
 
 Quantities = dict[str, tuple[pd.Series, Unit]]

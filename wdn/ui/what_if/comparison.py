@@ -11,8 +11,9 @@ import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Floats
-from wdn.ui import charts, colors, state
-from wdn.ui.map.coloring import Coloring, along_links
+from wdn.present import colors
+from wdn.present.map.coloring import Coloring, along_links
+from wdn.ui import charts, state
 from wdn.ui.map.view import Clicked, network_map
 from wdn.ui.what_if import changes, controls
 from wdn.ui.what_if.draft import Draft

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.failures import NOTICEABLE, Failures, pipe_failures
-from wdn.analysis.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows
-from wdn.analysis.wording import count
 from wdn.evaluation.simulation import Simulation
+from wdn.present.map.coloring import PERCENT, Coloring
+from wdn.present.wording import count
 from wdn.ui import state
-from wdn.ui.map.coloring import PERCENT, Coloring
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_frame import map_and_ranking, show_table, swept
 from wdn.ui.what_if.verdict import share_text
+from wdn.whatif.failures import NOTICEABLE, Failures, pipe_failures
+from wdn.whatif.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows
 
 
 def show_failures(draft: Draft, before: Simulation, after: Simulation) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from wdn.analysis.scenarios import edited_design, with_load_case
 from wdn.evaluation.simulation import Simulation
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
@@ -13,6 +12,7 @@ from wdn.ui.messages import guard
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.start import own_label
+from wdn.whatif.scenarios import edited_design, with_load_case
 
 LONGEST_NAME = 60
 MOST_SCENARIOS = 50

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.growth import MOST_GROWTH, Growth, demand_growth
-from wdn.analysis.monte_carlo import Risk, monte_carlo
-from wdn.analysis.wording import count
 from wdn.evaluation.simulation import Simulation
-from wdn.ui.map.coloring import PERCENT, Coloring
+from wdn.present.map.coloring import PERCENT, Coloring
+from wdn.present.wording import count
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_frame import map_and_ranking, swept
 from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, share_text, violation_sentence
+from wdn.whatif.growth import MOST_GROWTH, Growth, demand_growth
+from wdn.whatif.monte_carlo import Risk, monte_carlo
 
 WHAT_GIVES_WAY = {
     "min_pressure": "falls below its least pressure",

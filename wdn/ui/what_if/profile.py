@@ -5,12 +5,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.profile import head_profile
 from wdn.evaluation.simulation import Simulation
-from wdn.ui import charts, colors, state
+from wdn.present import colors
+from wdn.ui import charts, state
 from wdn.ui.map.view import network_map
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
+from wdn.whatif.profile import head_profile
 
 MAIN_SOURCE = "The one that feeds it"
 LINES = {

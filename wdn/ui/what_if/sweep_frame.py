@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from wdn.analysis.wording import duration
 from wdn.evaluation.simulation import Simulation
+from wdn.present.map.coloring import Coloring
+from wdn.present.wording import duration
 from wdn.ui import jobs
 from wdn.ui.job_queue import Job
-from wdn.ui.map.coloring import Coloring
 from wdn.ui.map.view import network_map
 
 MOST_LINKS_UNASKED = 300

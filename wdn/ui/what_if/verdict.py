@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from wdn.analysis.failures import NOTICEABLE
-from wdn.analysis.wording import MEASURES, UNKNOWN, count, measure, money, violation_text
 from wdn.evaluation.metrics import LIMITS
 from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import listing
 from wdn.model.scores import Objective
+from wdn.present.wording import MEASURES, UNKNOWN, count, measure, money, violation_text
 from wdn.ui import state
 from wdn.ui.text import escape
+from wdn.whatif.failures import NOTICEABLE
 
 NO_LIMITS = (
     "There are no limits to check: set a least pressure here under All, or on the Network page."

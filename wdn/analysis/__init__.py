@@ -1,1 +1,0 @@
-"""Checked runs, compromise rules, what-if studies and experiments."""

@@ -1,0 +1,159 @@
+"""An experiment in words and formatted tables, for the page and the command line alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from wdn.experiments.plan import Experiment, title_of
+from wdn.experiments.runner import Results
+from wdn.experiments.statistics import (
+    close_rivals,
+    hit_target,
+    published_target,
+    runs_table,
+)
+from wdn.present.wording import UNKNOWN, count, duration, money
+
+
+def budget_text(experiment: Experiment) -> str:
+    budget = experiment.budget
+    limits = [count(budget.evaluations, "evaluation")] if budget.evaluations else []
+    return " or ".join(limits + ([f"{budget.seconds:g} s"] if budget.seconds else []))
+
+
+def conditions_text(experiment: Experiment) -> str:
+    brief = experiment.study.brief
+    tolerances = [
+        f"{value:g} {unit}"
+        for value, unit in ((brief.pressure_tolerance, "m"), (brief.velocity_tolerance, "m/s"))
+        if value
+    ]
+    slack = f" Limits may be missed by {' and '.join(tolerances)}." if tolerances else ""
+    speeds = (("at least", brief.limits.min_velocity), ("at most", brief.limits.max_velocity))
+    bounds = " and ".join(f"{side} {value:g} m/s" for side, value in speeds if value is not None)
+    # One preset's velocity limits bind every configuration, which nobody would guess.
+    velocity = f" Velocity must be {bounds}." if bounds else ""
+    return f"Every run has {budget_text(experiment)}.{velocity}{slack}"
+
+
+def target_text(results: Results) -> str:
+    study = results.experiment.study
+    target = hit_target(results)
+    if math.isinf(target):
+        return ""
+    source = "published" if published_target(study) is not None else "found by any run"
+    cost = money(target, study.brief.currency)
+    return f"A hit is a feasible design at {cost} or less, the cheapest {source}."
+
+
+def progress_text(results: Results) -> str:
+    done = f"{results.done:,} of {count(results.experiment.total_runs, 'run')}"
+    left = results.seconds_left
+    return f"{done}, about {duration(left)} left" if left else done
+
+
+def verdict(results: Results) -> str:
+    """Who leads, and whether the lead is more than noise."""
+    runs = runs_table(results)
+    fronts, compared = "hypervolume" in runs, runs["configuration"].nunique()
+    column = "hypervolume" if fronts else "cost"
+    if runs["cost"].isna().all():
+        return (
+            "No run found a design that meets every limit. The budget may be too small, or the "
+            "limits too tight for this catalogue."
+        )
+    if compared == 1:
+        return "There is one configuration, so nothing to rank."
+    runs = runs if fronts else _most_often_feasible(runs)
+    means = runs.groupby("configuration", sort=False)[column].mean()
+    leader = str(means.idxmax() if fronts else means.idxmin())
+    claim = f"“{title_of(leader)}” has the "
+    claim += "greatest mean hypervolume" if fronts else "lowest mean cost"
+    if len(means) < compared:
+        claim += " of those that were feasible most often"
+    exact = [each.label for each in results.experiment.configurations if each.deterministic]
+    if close := close_rivals(runs, column, leader, exact):
+        return f"{claim}, but these runs cannot tell it from {count(close, 'other')}."
+    return f"{claim}, by more than chance explains." if len(means) > 1 else f"{claim}."
+
+
+def _most_often_feasible(runs: pd.DataFrame) -> pd.DataFrame:
+    share = runs["cost"].notna().groupby(runs["configuration"]).transform("mean")
+    return runs[share == share.max()]
+
+
+def readable_summary(summary: pd.DataFrame, currency: str) -> pd.DataFrame:
+    return pd.DataFrame(_readable(row, currency) for row in summary.to_dict("records"))
+
+
+def _readable(row: Mapping[Any, Any], currency: str) -> dict[str, str]:
+    runs, feasible = row["runs"], row["feasible_runs"]
+    cells = {
+        "Configuration": title_of(row["configuration"]),
+        "Runs": f"{runs:,}" if feasible == runs else f"{runs:,} ({feasible:,} feasible)",
+    }
+    if "hypervolume" in row:
+        margin = row["hypervolume_margin"]
+        cells["Hypervolume"] = f"{row['hypervolume']:.4f}"
+        cells["Hypervolume"] += f" ± {margin:.4f}" if math.isfinite(margin) else ""
+    variation = row["coefficient_of_variation"]
+    return cells | {
+        "Best": money(row["best"], currency),
+        "Mean": money(row["mean"], currency),
+        "Worst": money(row["worst"], currency),
+        "SD": money(row["standard_deviation"], currency),
+        "CV": f"{variation:.1%}" if math.isfinite(variation) else UNKNOWN,
+        "Hits": f"{row['hits']:,}",
+        "Hit rate (95%)": _hit_rate(row),
+        "Best after": _whole(row["evaluations_to_best"]),
+        "Time": duration(row["seconds"])
+        if row["seconds"] >= 1
+        else f"{1000 * row['seconds']:.0f} ms",
+    }
+
+
+def readable_published(summary: pd.DataFrame, currency: str) -> pd.DataFrame:
+    """Our figures and the paper's, for the configurations that have any."""
+    if "published_best" not in summary:
+        return pd.DataFrame()
+    rows = []
+    for row in summary.dropna(subset="published_best").to_dict("records"):
+        rate = row["published_hit_rate"]
+        rows.append(
+            {
+                "Configuration": title_of(row["configuration"]),
+                "Hit rate (95%)": _hit_rate(row),
+                "Published rate": f"{rate:.0%}" if math.isfinite(rate) else UNKNOWN,
+                "Best": money(row["best"], currency),
+                "Published best": money(row["published_best"], currency),
+                "Mean": money(row["mean"], currency),
+                "Published mean": money(row["published_mean"], currency),
+                "Published budget": _whole(row["published_evaluations"]),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _hit_rate(row: Mapping[Any, Any]) -> str:
+    low, high = row["hit_rate_low"], row["hit_rate_high"]
+    interval = f" ({100 * low:.0f}–{high:.0%})" if low < high else ""
+    return f"{row['hit_rate']:.0%}{interval}"
+
+
+def _whole(number: float) -> str:
+    return f"{number:,.0f}" if math.isfinite(number) else UNKNOWN
+
+
+COLUMN_NOTES = {
+    "Hypervolume": "The area that a run's front covers, as a share of the merged front's.",
+    "Best": "The cheapest feasible design of any run.",
+    "Mean": "The mean of each run's cheapest feasible design.",
+    "SD": "Standard deviation of the runs' costs.",
+    "CV": "Coefficient of variation: the standard deviation over the mean.",
+    "Hits": "Runs that reached the target cost.",
+    "Hit rate (95%)": "The true rate lies in this range with 95% confidence.",
+    "Best after": "Evaluations until a run found its best design, on average.",
+    "Time": "Of one run, on one core.",
+}

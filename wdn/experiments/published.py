@@ -1,0 +1,48 @@
+"""The papers' own figures, to show beside ours. No search sees them."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+
+from wdn.experiments.plan import Configuration, Experiment
+from wdn.io.studies.load import load_study
+from wdn.model.study import Study
+from wdn.search.published.presets import PRESETS
+
+
+@cache
+def published_table() -> pd.DataFrame:
+    """Golzar (2009), Hazeri et al. (2021) and Jabbari et al. (2017), by sample and preset."""
+    with files(__package__).joinpath("published.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file)
+
+
+def published_figures(experiment: Experiment, configuration: Configuration) -> dict[str, Any]:
+    """Empty unless the configuration is an unchanged preset, on a problem that its paper solved."""
+    preset = PRESETS.get(configuration.label)
+    if preset is None:
+        return {}
+    setup = preset.apply(experiment.study)
+    if setup.optimizer != configuration.optimizer:
+        return {}
+    problem = _problem(experiment.study)
+    for row in published_table().query("preset == @preset.name").to_dict("records"):
+        if problem == _sample_problem(row["sample"]):
+            figures = {name: row[name] for name in row if name.startswith("published")}
+            return figures | {"published_evaluations": setup.budget.evaluations}
+    return {}
+
+
+def _problem(study: Study) -> tuple[object, ...]:
+    """What makes two studies the same problem, whatever their names and tolerances."""
+    bounds = [vars(study.bounds(case)).values() for case in study.load_cases]
+    limits = [bound.tobytes() for case in bounds for bound in case]
+    network = study.network
+    return network.nodes, network.hazen_williams, study.decisions, study.load_cases, limits
+
+
+@cache
+def _sample_problem(name: str) -> tuple[object, ...]:
+    return _problem(load_study(name))

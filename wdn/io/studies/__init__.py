@@ -1,0 +1,1 @@
+"""Studies as `study.toml`, archives and workbooks, and the samples."""

@@ -1,0 +1,1 @@
+"""Results in words, charts, maps, reports and workbooks. Nothing here needs Streamlit."""

@@ -1,0 +1,138 @@
+"""Results as files: a workbook of everything, and the choice of format by a file's suffix."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from wdn.evaluation.compliance import compliance
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.io.atomic import write_atomically
+from wdn.io.inp.export import export_inp
+from wdn.io.runs.run_file import SUFFIX, SavedRun, dump_run
+from wdn.io.tables import exports
+from wdn.io.tables.exports import Table
+from wdn.io.tables.writing import workbook_bytes
+from wdn.model.arrays import Design
+from wdn.model.errors import InputError
+from wdn.model.run import Run
+from wdn.model.scores import Scores
+from wdn.model.study import Study
+from wdn.model.units import LITRE, SI
+
+SUFFIXES = (".inp", ".csv", ".xlsx", SUFFIX)
+
+
+def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[str, ...]:
+    """Write a design, by default the one that the run recommends, in the format of the suffix.
+
+    `.inp` is the user's model with the design built, `.csv` a table of sizes, `.xlsx` a workbook
+    with the front too, and `.wdn` the whole run. Returns what the user should know of the file.
+    """
+    path, study = Path(path), run.study
+    check_export_path(path)
+    [design] = study.checked(run.designs[run.chosen] if design is None else design)
+    notes: tuple[str, ...] = ()
+    match path.suffix.lower():
+        case ".inp":
+            model = export_inp(study, design)
+            content, notes = model.content, tuple(model.notes)
+        case ".csv":
+            content = exports.design_csv(study, design)
+        case ".xlsx":
+            content = results_workbook(study, design, run)
+        case _:
+            content = dump_run(SavedRun(run, path.stem))
+    try:
+        write_atomically(path, content)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    return notes
+
+
+def check_export_path(path: Path) -> None:
+    """Finds out before a search what would otherwise be found out after it."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"Cannot export to {path}: the name must end in {', '.join(SUFFIXES)}.")
+    try:
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write {path}: {str(error.strerror).lower()}.")
+
+
+def results_workbook(
+    study: Study,
+    design: Design,
+    run: Run | None = None,
+    shortlist: Mapping[str, Design] | None = None,
+) -> bytes:
+    """The design with its quantities and hydraulics, and any front and shortlist."""
+    simulation = simulate(study, design)
+    sheets = {
+        "Summary": _summary(simulation, run),
+        "Design": exports.design_table(study, design),
+        "Quantities": exports.quantities_table(study, design),
+        "Limits": _limits(simulation),
+        "Nodes": _nodes(simulation),
+        "Links": _links(simulation),
+    }
+    if run:
+        sheets["Front"] = exports.front_table(run)
+    if shortlist:
+        designs = study.checked(list(shortlist.values()))
+        scores = Scores(np.array([simulate(study, each).scores for each in designs]))
+        names = dict(enumerate(shortlist))
+        sheets["Shortlist"] = exports.designs_table(study, names, designs, scores)
+    return workbook_bytes(sheets)
+
+
+def _summary(simulation: Simulation, run: Run | None) -> Table:
+    study, scores = simulation.study, Scores(simulation.scores[None])
+    facts = {"study": study.name, "currency": study.brief.currency, "feasible": simulation.feasible}
+    facts |= {name: scores.measure(each)[0] for each, name in exports.SCORE_HEADINGS.items()}
+    if run:
+        for name in ("version", "started", "objective", "algorithm", "seed", "evaluations"):
+            facts[name] = getattr(run, name)
+        facts |= {f"setting {name}": value for name, value in run.settings.items()}
+    return [["item", "value"], *map(list, facts.items())]
+
+
+def _limits(simulation: Simulation) -> Table:
+    rows = [
+        [c.case, c.title, c.verdict, f"{c.noun} {c.tightest}", c.value, c.bound, c.unit(SI).symbol]
+        for c in compliance(simulation)
+    ]
+    return [["load_case", "limit", "result", "tightest_at", "value", "bound", "unit"], *rows]
+
+
+def _nodes(simulation: Simulation) -> Table:
+    rows = [
+        [case.case.name, node.id, node.elevation, head, head - node.elevation, demand / LITRE]
+        for case in simulation.cases
+        if case.solution.converged
+        for node, head, demand in zip(
+            case.study.network.nodes, case.solution.head, case.solution.demand, strict=True
+        )
+    ]
+    return [["load_case", "node", "elevation_m", "head_m", "pressure_m", "demand_l_s"], *rows]
+
+
+def _links(simulation: Simulation) -> Table:
+    rows = [
+        [case.case.name, link.id, link.start, link.end, flow / LITRE, velocity]
+        for case in simulation.cases
+        if case.solution.converged
+        for link, flow, velocity in zip(
+            case.study.network.links, case.solution.flow, case.velocity, strict=True
+        )
+    ]
+    return [["load_case", "link", "from", "to", "flow_l_s", "velocity_m_s"], *rows]

@@ -1,0 +1,1 @@
+"""What a map of a network shows, whatever draws it."""

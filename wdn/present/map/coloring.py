@@ -1,0 +1,50 @@
+"""What the colours of a map stand for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wdn.model.arrays import Floats
+from wdn.model.network import Network
+from wdn.model.units import Unit
+from wdn.present.colors import RAMP, shades
+from wdn.present.wording import UNKNOWN
+
+PLAIN = Unit("", 1.0, 2)
+PERCENT = Unit("%", 0.01, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Coloring:
+    """A value in SI for each node, each link or both. NaN is drawn grey."""
+
+    title: str
+    nodes: Floats | None = None
+    links: Floats | None = None
+    unit: Unit = PLAIN
+    limits: tuple[float, float] | None = None
+    """The values at the ends of the ramp; by default the least and the greatest."""
+    ramp: tuple[str, ...] = RAMP
+
+    @property
+    def span(self) -> tuple[float, float]:
+        if self.limits:
+            return self.limits
+        values = np.concatenate([[], *(v for v in (self.nodes, self.links) if v is not None)])
+        known = values[np.isfinite(values)]
+        return (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+
+    def colors(self, values: Floats | None, count: int) -> list[list[int]]:
+        low, high = self.span
+        values = np.full(count, np.nan) if values is None else np.asarray(values, dtype=float)
+        shares = (values - low) / (high - low) if high > low else values * 0 + 0.5
+        return shades(shares, self.ramp)
+
+    def format(self, value: float) -> str:
+        return self.unit.format(value).strip() if np.isfinite(value) else UNKNOWN
+
+
+def along_links(network: Network, at_nodes: Floats) -> Floats:
+    """The mean of each link's two ends, or the value at the one end that has any."""
+    start, end = at_nodes[network.start], at_nodes[network.end]
+    return (np.fmin(start, end) + np.fmax(start, end)) / 2

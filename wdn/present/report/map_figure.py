@@ -1,0 +1,105 @@
+"""Where the marks of the report's map go. It shows the same scene as the dashboard's."""
+
+from dataclasses import dataclass
+
+from wdn.evaluation.simulation import Simulation
+from wdn.model.network import LinkKind
+from wdn.model.units import DIAMETER_UNITS, Unit, UnitSystem
+from wdn.present.map.coloring import Coloring
+from wdn.present.map.geometry import Point, geometry
+from wdn.present.map.scene import build_scene
+
+WIDTH, MOST_HEIGHT, BORDER = 720, 470, 26
+MOST_LABELLED_LINKS = 70
+SHORTEST_LABELLED_LINK = 30
+"""In the units of the drawing; a label would hide a shorter link."""
+
+
+@dataclass(frozen=True)
+class Stroke:
+    points: str
+    width: float
+    color: str
+    closed: bool
+    broken: bool
+    label: str
+    middle: Point
+    tip: str
+
+
+@dataclass(frozen=True)
+class Spot:
+    place: Point
+    color: str
+    source: bool
+    broken: bool
+    label: str
+    tip: str
+
+
+@dataclass(frozen=True)
+class MapFigure:
+    width: int
+    height: int
+    radius: float
+    strokes: list[Stroke]
+    spots: list[Spot]
+    coloring: Coloring
+    labelled: bool
+    size_unit: Unit
+
+
+def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
+    scene = build_scene(simulation, "pressure", units)
+    network, coloring, diameter = scene.network, scene.coloring, scene.state.diameter
+    layout = geometry(network)
+    scale = layout.scale(WIDTH - 2 * BORDER, MOST_HEIGHT - 2 * BORDER)
+    height = round(layout.height * scale) + 2 * BORDER
+    labelled = len(simulation.study.file_network.links) <= MOST_LABELLED_LINKS
+    bulk = 1.0 if labelled else max(0.25, (MOST_LABELLED_LINKS / len(network.links)) ** 0.4)
+    # As the bill of quantities names the sizes.
+    size_unit = DIAMETER_UNITS[simulation.study.decisions[0].catalog.unit]
+
+    def drawn(point: Point) -> Point:
+        return round(WIDTH / 2 + point[0] * scale, 1), round(height / 2 - point[1] * scale, 1)
+
+    def label(index: int) -> str:
+        if network.links[index].kind != LinkKind.PIPE:
+            return str(network.links[index].kind) if labelled else ""
+        fits = labelled and layout.lengths[index] * scale >= SHORTEST_LABELLED_LINK
+        return f"{round(diameter[index] / size_unit.in_si, 1):g}" if fits else ""
+
+    link_colors = coloring.colors(coloring.links, len(network.links))
+    strokes = [
+        Stroke(
+            points=" ".join("{},{}".format(*drawn(point)) for point in layout.paths[index]),
+            width=round(bulk * (1.2 + 6 * diameter[index] / (diameter.max() or 1.0)), 2),
+            color=_css(link_colors[index]),
+            closed=bool(scene.state.closed[index]),
+            broken=index in scene.broken_links,
+            label=label(index),
+            middle=drawn(layout.middles[index]),
+            tip=scene.link_tips[index],
+        )
+        for index in range(len(network.links))
+        if diameter[index] > 0 or not network.is_pipe[index]
+    ]
+    node_colors = coloring.colors(coloring.nodes, len(network.nodes))
+    spots = [
+        Spot(
+            place=drawn(layout.nodes[index]),
+            color=_css(node_colors[index]),
+            source=bool(network.is_source[index]),
+            broken=index in scene.broken_nodes,
+            label=node.id if labelled else "",
+            tip=scene.node_tips[index],
+        )
+        for index, node in enumerate(network.nodes)
+    ]
+    return MapFigure(
+        WIDTH, height, round(6 * bulk, 1), strokes, spots, coloring, labelled, size_unit
+    )
+
+
+def _css(color: list[int]) -> str:
+    return "#" + bytes(color).hex()

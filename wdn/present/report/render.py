@@ -1,0 +1,108 @@
+"""Fills the report's template."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from wdn.evaluation.compliance import compliance
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.io.tables.exports import schedule
+from wdn.io.tables.quantities import bill_of_quantities
+from wdn.model.arrays import Design
+from wdn.model.run import Run
+from wdn.model.scores import Objective
+from wdn.model.units import SI, Unit, UnitSystem
+from wdn.present import summary, wording
+from wdn.present.report.comparison import contenders
+from wdn.present.report.confirmation import confirm
+from wdn.present.report.front_figure import front_figure
+from wdn.present.report.map_figure import map_figure
+from wdn.present.report.repeat import how_to_repeat
+from wdn.search.registry import OPTIMIZERS
+
+
+def report_html(
+    run: Run,
+    design: Design | None = None,
+    shortlist: Mapping[str, Design] | None = None,
+    units: UnitSystem | None = None,
+) -> str:
+    """One page that argues for a design, by default the one that the run recommends."""
+    study, units = run.study, units or SI
+    [design] = study.checked(run.designs[run.chosen] if design is None else design)
+    simulation = simulate(study, design)
+    shortlisted = {name: study.checked(each)[0] for name, each in (shortlist or {}).items()}
+    compared = contenders(run, design, shortlisted)
+    return _template().render(
+        run=run,
+        study=study,
+        units=units,
+        date=f"{datetime.fromisoformat(run.started):%d %B %Y}".lstrip("0"),
+        simulation=simulation,
+        recommendation=_recommendation(run, simulation, units),
+        measured=Objective.FRI if run.objective == Objective.COST else run.objective,
+        compared=compared,
+        this=next(each for each in compared if each.recommended),
+        front=front_figure(run, compared, units),
+        map=map_figure(simulation, units),
+        bill=bill_of_quantities(study, design),
+        checks=compliance(simulation),
+        own_check=confirm(simulation),
+        schedule=schedule(study, design),
+        optimizer=OPTIMIZERS.get(run.algorithm),
+        repeat=how_to_repeat(run),
+        money=partial(wording.money, currency=study.brief.currency),
+        quantity=_quantity,
+        summary=summary,
+        wording=wording,
+    )
+
+
+def _recommendation(run: Run, simulation: Simulation, units: UnitSystem) -> list[str]:
+    """A headline, then the sentences that follow it."""
+    price = wording.money(simulation.cost, run.study.brief.currency, short=True)
+    if not run.feasible and not simulation.feasible:
+        return [
+            summary.headline(run, run.chosen, units),
+            f"The design in this report costs {price} and should not be built as it stands. "
+            "Search for longer, add larger sizes to the catalogue, or ease the limits.",
+        ]
+    verdict = "meets every limit" if simulation.feasible else "does not meet every limit"
+    sentences = [f"This design costs {price} and {verdict}."]
+    for index in np.flatnonzero((run.designs == simulation.design).all(axis=1))[:1].tolist():
+        cheapest = "It is the cheapest such design that the search found."
+        sentences.append(cheapest if index == run.cheapest else summary.headline(run, index, units))
+        if run.objective != Objective.COST and index < len(run.designs) - 1:
+            sentences.append(_at_the_top(run, index, units))
+    return sentences
+
+
+def _at_the_top(run: Run, index: int, units: UnitSystem) -> str:
+    extra = wording.money(np.ptp(run.scores.cost[index:]), run.study.brief.currency, short=True)
+    values = run.scores.measure(run.objective)[[index, -1]]
+    here, top = (wording.measure(value, run.objective, units) for value in values)
+    noun = wording.MEASURES[run.objective].noun
+    return f"A further {extra} would take the {noun} from {here} to {top}, the best found."
+
+
+def _quantity(value: float | None, unit: Unit, decimals: int | None = None) -> str:
+    if value is None or not math.isfinite(value):
+        return wording.UNKNOWN
+    return (unit if decimals is None else replace(unit, decimals=decimals)).format(value)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")

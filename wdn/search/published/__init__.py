@@ -1,0 +1,1 @@
+"""The optimisers, penalties and presets of the source publications."""

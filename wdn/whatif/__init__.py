@@ -1,0 +1,1 @@
+"""Scenarios and sweeps: how one design copes with what it was not designed for."""

@@ -1,0 +1,105 @@
+"""The chance that a design meets its limits when demand and roughness are uncertain."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+import pandas as pd
+
+from wdn.evaluation.simulation import DesignLike, Simulation, simulate
+from wdn.evaluation.solving import StateSolver
+from wdn.model.arrays import Bools, Floats
+from wdn.model.errors import raise_if_any
+from wdn.model.load_case import LoadCase
+from wdn.model.scenario import Scenario
+from wdn.model.study import Study
+from wdn.whatif.confidence import wilson_interval
+from wdn.whatif.sweep import OnProgress, Pace, overshoot_by_place
+
+MOST_SAMPLES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    base: Simulation
+    samples: int
+    """How many were tried. One that did not converge counts as breaking every limit."""
+    passed: int
+    nodes: pd.Series
+    """The chance that each node breaks a limit of its own."""
+    pipes: pd.Series
+    complete: bool
+
+    @property
+    def chance(self) -> float:
+        """That every limit holds."""
+        return self.passed / self.samples if self.samples else np.nan
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's 95% confidence interval of the chance."""
+        return wilson_interval(self.passed, self.samples)
+
+
+def monte_carlo(
+    study: Study,
+    design: DesignLike = None,
+    scenario: Scenario | None = None,
+    *,
+    samples: int = 1000,
+    seed: int = 1,
+    demand_spread: float = 0.1,
+    roughness_spread: float = 0.05,
+    case: LoadCase | str | None = None,
+    on_progress: OnProgress = None,
+    cancel: Event | None = None,
+) -> Risk:
+    """Vary each demand and each roughness on its own, and check every load case by default.
+
+    The factors are log-normal with mean 1, and a spread is their standard deviation.
+    """
+    raise_if_any(_problems(samples, seed, demand_spread, roughness_spread))
+    base = simulate(
+        study, design, replace(scenario or Scenario(), pressure_driven=False), case=case
+    )
+    network = study.network
+    nodes, links = len(network.nodes), len(network.links)
+    sigma = np.sqrt(np.log1p(np.repeat([demand_spread, roughness_spread], [nodes, links]) ** 2))
+    rng = np.random.default_rng(seed)
+    tried, passed, breaks = 0, 0, np.zeros(nodes + links)
+    with StateSolver(network) as hydraulics:
+        for batch in Pace(base, on_progress, cancel).batches(samples):
+            factors = rng.lognormal(-(sigma**2) / 2, sigma, (len(batch), nodes + links))
+            broken = np.any([_broken(each, hydraulics, factors) for each in base.cases], axis=0)
+            tried += len(batch)
+            passed += int((~broken.any(axis=1)).sum())
+            breaks += broken.sum(axis=0)
+    chances = breaks / (tried or np.nan)
+    return Risk(
+        base,
+        tried,
+        passed,
+        pd.Series(chances[:nodes], list(network.node_index), name="chance"),
+        pd.Series(chances[nodes:], list(network.link_index), name="chance"),
+        complete=tried == samples,
+    )
+
+
+def _broken(case: Simulation, hydraulics: StateSolver, factors: Floats) -> Bools:
+    state, nodes = case.state, len(case.state.demand)
+    states = [
+        replace(state, demand=state.demand * row[:nodes], roughness=state.roughness * row[nodes:])
+        for row in factors
+    ]
+    return ~(overshoot_by_place(case, states, hydraulics.solve(states, near=case.solution)) <= 0)
+
+
+def _problems(samples: int, seed: int, demand: float, roughness: float) -> Iterator[str]:
+    if not 1 <= samples <= MOST_SAMPLES:
+        yield f"The number of samples is {samples:,}; it must be 1 to {MOST_SAMPLES:,}."
+    if seed < 0:
+        yield f"The seed is {seed}; it must be zero or more."
+    for name, spread in (("demand", demand), ("roughness", roughness)):
+        if not 0 <= spread <= 1:
+            yield f"The spread of {name} is {spread:g}; it must be 0 to 1."
