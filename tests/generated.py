@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from wdn.model.brief import DEFAULT_CATALOG, Brief
 from wdn.model.catalog import Catalog, Size
 from wdn.model.limits import Limits
-from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind, Pump
+from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind
+from wdn.model.parts import Pump
 from wdn.model.study import Study
 
 ROUGHNESS = {

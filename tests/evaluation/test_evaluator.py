@@ -14,7 +14,8 @@ from wdn.model.brief import Action, Brief, Rule
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits
 from wdn.model.load_case import LoadCase
-from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind, Pump
+from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind
+from wdn.model.parts import Pump
 from wdn.model.scores import Column, Scores
 from wdn.model.solution import Solver
 from wdn.model.study import Study

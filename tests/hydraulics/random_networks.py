@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind, Pump
+from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind
+from wdn.model.parts import Pump
 
 ROUGHNESS = {
     HeadLossLaw.HAZEN_WILLIAMS: (80, 140),

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from tests.hydraulics.random_networks import PUMPS, random_network
 from wdn.hydraulics import gradient
 from wdn.hydraulics.epanet.solver import EpanetSolver
-from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind, Pump
+from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind
+from wdn.model.parts import Pump
 from wdn.model.solution import PressureDriven
 from wdn.model.units import INCH
 

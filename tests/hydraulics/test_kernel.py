@@ -13,7 +13,8 @@ from wdn.hydraulics.kernel.topology import reduce_network
 from wdn.io.studies.load import load_study
 from wdn.model.brief import Brief
 from wdn.model.load_case import LoadCase
-from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind, Pump
+from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind
+from wdn.model.parts import Pump
 from wdn.model.study import Study
 
 PUMPS = [

@@ -17,7 +17,8 @@ from wdn.model.catalog import Catalog
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits
 from wdn.model.load_case import LoadCase
-from wdn.model.network import HeadLossLaw, Pump
+from wdn.model.network import HeadLossLaw
+from wdn.model.parts import Pump
 from wdn.model.run import Ending
 from wdn.model.scores import Objective
 from wdn.model.study import Study

@@ -31,7 +31,8 @@ from wdn.model.study import Study
 
 # Plain numbers, as compiled code cannot index by an enumeration.
 COST, VIOLATION, MIN_PRESSURE, MAX_PRESSURE, MIN_VELOCITY, MAX_VELOCITY = range(6)
-WORST, POWERED, FRI, NETWORK_RESILIENCE, TODINI, DEFICIT = range(6, len(Column))
+WORST, POWERED, FRI, NETWORK_RESILIENCE, TODINI, DEFICIT = range(6, 12)
+OTHER_LIMITS, ENERGY_COST, BURST = range(12, len(Column))
 
 CUT_OFF_PRESSURE = -1e4
 """A closed pipe leaks a little, so a consumer behind it shows as a pressure far below this."""
@@ -254,7 +255,7 @@ def _begin(option_cost: Floats, design: Designs, scores: Floats) -> None:
 @inlined
 def _add_case(row: Floats, lane: int, converged: bool, scores: Floats) -> None:
     if not converged or scores[VIOLATION] == UNSOLVED:
-        for column in range(VIOLATION, len(scores)):
+        for column in range(VIOLATION, DEFICIT + 1):
             scores[column] = math.nan if column >= FRI else 0.0
         scores[VIOLATION] = scores[MIN_PRESSURE] = scores[WORST] = scores[POWERED] = UNSOLVED
         return

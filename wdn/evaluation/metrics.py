@@ -167,11 +167,11 @@ def score(
     if not all(solution.converged for solution in solutions):
         row[[Column.VIOLATION, Column.MIN_PRESSURE]] = UNSOLVED
         row[[Column.WORST_VIOLATION, Column.POWERED_VIOLATION]] = UNSOLVED
-        row[Column.FRI :] = np.nan
+        row[Column.FRI : Column.DEFICIT + 1] = np.nan
         return row
 
     network, by_limit = study.network, slice(Column.MIN_PRESSURE, Column.MAX_VELOCITY + 1)
-    row[Column.FRI :] = np.nan
+    row[Column.FRI : Column.DEFICIT + 1] = np.nan
     for limits, state, solution in zip(bounds or _bounds(study), states, solutions, strict=True):
         excess = excesses(study, limits, state, solution)
         everywhere = np.concatenate(excess)

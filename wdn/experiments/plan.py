@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wdn import __version__
+from wdn.experiments.released import released_fingerprint
 from wdn.model.errors import InputError, listing, raise_if_any
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
@@ -71,7 +72,7 @@ class Experiment:
         registered = OPTIMIZERS.get(optimizer.name) is type(optimizer)
         parts = (
             __version__,
-            self.study.fingerprint,
+            released_fingerprint(self.study) or self.study.fingerprint,
             self.objective.value,
             self.budget,
             optimizer.name if registered else configuration.label,

@@ -18,7 +18,8 @@ from wdn.hydraulics.demand import linearised_demand
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.hydraulics.pumps import typical_flow
 from wdn.model.arrays import Bools, Floats, Ints
-from wdn.model.network import Network, Pump, State
+from wdn.model.network import Network, State
+from wdn.model.parts import Pump
 from wdn.model.solution import PressureDriven, Solution, Solver
 
 MOST_ITERATIONS = 120

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from wdn.model.network import Pump
+from wdn.model.parts import Pump
 from wdn.model.units import FOOT
 
 LIFT_PER_KILOWATT = 8.814 * FOOT**4 / 0.7457

@@ -46,6 +46,8 @@ class Choice:
     """Of the new pipe; zero when none is laid."""
     action: Action | None = None
     """None lets the diameter decide."""
+    size: str = field(default="", compare=False)
+    """The catalogue's label for the new pipe, which tells sizes of equal bore apart."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,35 @@ class Reference:
     choices: Mapping[str, Choice]
     source: str = ""
     note: str = ""
+
+
+@dataclass(frozen=True)
+class Pumping:
+    """Adds the present value of the energy for pumping to the cost."""
+
+    price: float | None = None
+    """Of a kWh. None takes the model's own prices and tariffs."""
+    years: float = 20.0
+    discount_rate: float = 5.0
+    """In percent a year."""
+
+
+@dataclass(frozen=True)
+class Hydrants:
+    flow: float
+    junctions: tuple[str, ...] | None = None
+    """None stands for every junction with demand that no other set names."""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class FireFlow:
+    """Each hydrant in turn must give its flow on top of the design demand."""
+
+    hydrants: tuple[Hydrants, ...]
+    pressure: float = 14.0
+    """What must be left at the hydrant and at every consumer."""
+    max_velocity: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,3 +104,23 @@ class Brief:
     load_cases: tuple[LoadCase, ...] = (LoadCase(),)
     hazen_williams: float = EPANET_HAZEN_WILLIAMS
     references: tuple[Reference, ...] = ()
+    whole_run: bool = False
+    """Limits hold at every step of the model's run, and the design hour is that of peak demand."""
+    lifted: tuple[str, ...] = ()
+    """The guards that do not apply, by name."""
+    pumping: Pumping | None = None
+    fire: FireFlow | None = None
+    min_burst_share: float | None = None
+    """Of the demand, to be delivered in any single burst that has a way round it."""
+    taper: bool = False
+    """Every new pipe is joined to a source by a path on which no new pipe is smaller."""
+    min_diameter: float | None = None
+    """No pipe of a smaller bore is laid."""
+    group_runs: bool = False
+    """Each run of pipes between two forks shares one size."""
+    locked: Mapping[str, Choice] = field(default_factory=dict)
+    """Pipes in play whose choice is already made. They are still paid for."""
+    eased: Mapping[str, float] = field(default_factory=dict)
+    """A lower least pressure for junctions at which no sizing can meet the stated one."""
+    crs: str | None = None
+    """The coordinate system of the model, such as EPSG:27700."""

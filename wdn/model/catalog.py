@@ -20,6 +20,11 @@ class Size:
     """Of a new pipe; None keeps the roughness that the model gives the pipe."""
     reline_cost: float | None = None
     """Price of relining a metre of existing pipe of this size."""
+    name: str = ""
+    """The supplier's, such as DN 110. `diameter` is always the bore."""
+    material: str = ""
+    rating: float | None = None
+    """The greatest pressure that the pipe may bear, in m."""
 
 
 @dataclass(frozen=True)

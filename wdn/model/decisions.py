@@ -27,6 +27,8 @@ class Option:
     diameters: tuple[float, ...]
     """What each link of the decision becomes; zero when it is not built."""
     roughnesses: tuple[float, ...]
+    rating: float = math.inf
+    """The greatest pressure that the new pipe may bear."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,9 @@ class Decision:
             return "reline"
         size = self.catalog.label(option.diameter)
         return f"parallel {size}" if option.action == Action.PARALLEL else size
+
+    def choice(self, index: int) -> Choice:
+        return Choice(self.options[index].diameter, self.options[index].action)
 
     def find(self, choice: Choice) -> int | None:
         """The option that a choice means. With no action given, the first that fits."""

@@ -29,14 +29,27 @@ class NodeLimits:
 class PipeLimits:
     min_velocity: float | None = None
     max_velocity: float | None = None
+    max_head_loss: float | None = None
+    """In m for each km. For the whole network, it holds on the pipes in play."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Limits(NodeLimits, PipeLimits):
+class TankLimits:
+    """Levels above the tank's floor, in a whole run. Each replaces the guard of its kind."""
+
+    min_level: float | None = None
+    """A reserve that is never touched."""
+    end_level: float | None = None
+    """To be reached at some time on the last day."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits(NodeLimits, PipeLimits, TankLimits):
     """Limits for the whole network, and exceptions for single nodes and pipes."""
 
     nodes: Mapping[str, NodeLimits] = field(default_factory=dict)
     pipes: Mapping[str, PipeLimits] = field(default_factory=dict)
+    tanks: Mapping[str, TankLimits] = field(default_factory=dict)
     all_junctions: bool = False
     """Apply the network's pressure limits also where there is no demand."""
     new_pipes_only: bool = False
@@ -52,6 +65,8 @@ class Bounds:
     band_top: Floats
     min_velocity: Floats
     max_velocity: Floats
+    others: Mapping[str, Floats] = field(default_factory=dict)
+    """The further limits and guards that apply somewhere, by the name of their kind."""
 
 
 def resolve(layers: Sequence[Limits], network: Network, demand: Floats, new: Bools) -> Bounds:
@@ -89,7 +104,7 @@ def resolve(layers: Sequence[Limits], network: Network, demand: Floats, new: Boo
             limit_pipes(network.link_index[pipe], pipe_limits)
 
     top = np.where(top > low, top, low + DEFAULT_BAND_WIDTH)
-    return Bounds(*(frozen(bound) for bound in (low, high, top, slow, fast)))
+    return Bounds(frozen(low), frozen(high), frozen(top), frozen(slow), frozen(fast))
 
 
 def limit_problems(limits: Limits, network: Network) -> Iterator[str]:

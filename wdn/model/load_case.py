@@ -25,9 +25,14 @@ class LoadCase:
     limits: Limits = field(default_factory=Limits)
     """Laid over the limits of the study."""
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it leaves the model's own conditions alone, whatever limits it sets."""
+        return self == LoadCase(self.name, limits=self.limits)
+
     def apply(self, network: Network, state: State) -> State:
         demand = state.demand * self.demand_factor
-        closed, source_head = state.closed.copy(), state.source_head.copy()
+        isolated, source_head = state.isolated.copy(), state.source_head.copy()
         for node, flow in self.demands.items():
             demand[network.node_index[node]] = flow
         for node, flow in self.extra_demands.items():
@@ -35,10 +40,15 @@ class LoadCase:
         for node, head in self.source_heads.items():
             source_head[network.node_index[node]] = head
         for link in self.closed:
-            closed[network.link_index[link]] = True
+            isolated[network.link_index[link]] = True
         roughness = state.roughness * self.roughness_factor
         return replace(
-            state, roughness=roughness, closed=closed, demand=demand, source_head=source_head
+            state,
+            roughness=roughness,
+            closed=state.closed | isolated,
+            isolated=isolated,
+            demand=demand,
+            source_head=source_head,
         )
 
     def problems(self, network: Network) -> Iterator[str]:

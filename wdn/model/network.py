@@ -1,4 +1,4 @@
-"""A water network at one moment: its nodes, its links and the file it came from."""
+"""A water network: its nodes and links at the design hour, how it is run, and its file."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
@@ -9,11 +9,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from wdn.model.arrays import Bools, Floats, Ints, frozen
+from wdn.model.operation import Operation
+from wdn.model.parts import Leak, Pump, Tank, Valve, ValveKind
 from wdn.model.units import FOOT
 
 EPANET_HAZEN_WILLIAMS = 4.727 * FOOT**4.871 / FOOT ** (3 * 1.852)
 """EPANET's Hazen-Williams constant in SI, 10.6668."""
 WATER_VISCOSITY = 1.1e-5 * FOOT**2
+LEVEL_TOLERANCE = 0.0005 * FOOT
+"""A tank this close to its top is full, and to its bottom empty, as in EPANET."""
 
 
 class HeadLossLaw(StrEnum):
@@ -35,7 +39,7 @@ class LinkKind(StrEnum):
 
 
 class Direction(IntEnum):
-    """Which way water may pass. Check valves, pumps and full or empty tanks allow one way."""
+    """Which way water may pass. Check valves and pumps allow one way."""
 
     BOTH = 0
     FORWARD = 1
@@ -53,15 +57,11 @@ class Node:
     """The water level of a reservoir or tank; unused at a junction."""
     x: float = 0.0
     y: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class Pump:
-    """Either a constant power in kW, or a curve of (flow, head) points read as EPANET does."""
-
-    power: float = 0.0
-    curve: tuple[tuple[float, float], ...] = ()
-    speed: float = 1.0
+    tank: Tank | None = None
+    """None at a source whose level never moves."""
+    emitter: float = 0.0
+    """The discharge at 1 m of pressure."""
+    tag: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +82,18 @@ class Link:
     vertices: tuple[tuple[float, float], ...] = ()
     parallel_to: str | None = None
     """Set on a pipe that a study may lay beside an existing one, and that is not in the file."""
+    valve: Valve | None = None
+    leak: Leak | None = None
+    tag: str = ""
+
+
+@dataclass(frozen=True)
+class DemandModel:
+    """A model's own pressure-driven demand: none at `least` m, and all of it at `required`."""
+
+    least: float
+    required: float
+    exponent: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -107,6 +119,10 @@ class State:
     demand: Floats
     source_head: Floats
     """Read at reservoirs and tanks only."""
+    setting: Floats
+    """A pump's speed, or a valve's setting; NaN at a valve that is held open."""
+    isolated: Bools
+    """The links that a load case or what-if has closed. No control opens these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +140,16 @@ class Network:
     notes: tuple[str, ...] = ()
     """What the user should know about how the file was read."""
     file: ModelFile | None = None
+    operation: Operation = field(default_factory=Operation)
+    demand_model: DemandModel | None = None
+    emitter_exponent: float = 0.5
+    emitter_backflow: bool = True
+    """Whether an emitter under negative pressure draws water in."""
+    specific_gravity: float = 1.0
+    has_coordinates: bool = True
+    """False where the layout is of our own making."""
+    crs: str | None = None
+    """The coordinate system, such as EPSG:27700, if the study names one."""
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -178,11 +204,40 @@ class Network:
             closed=frozen([link.closed for link in self.links], bool),
             demand=frozen([node.demand for node in self.nodes]),
             source_head=frozen([node.head for node in self.nodes]),
+            setting=frozen([_setting(link) for link in self.links]),
+            isolated=frozen(np.zeros(len(self.links)), bool),
         )
 
     def open_links(self, state: State) -> Bools:
         """The links that can carry water: neither closed nor unbuilt."""
         return ~state.closed & (~self.is_pipe | (state.diameter > 0))
+
+    def passable(self, state: State) -> tuple[Bools, Bools]:
+        """The links that let water go from start to end, and those that let it go back.
+
+        A full tank takes no water, an empty one gives none, and a PRV or PSV shuts against it.
+        """
+        level = state.source_head - self.elevation
+        lowest, highest = self._tank_range
+        takes, gives = level < highest - LEVEL_TOLERANCE, level > lowest + LEVEL_TOLERANCE
+        is_open, regulates = self.open_links(state), self._holds_pressure & ~np.isnan(state.setting)
+        return (
+            is_open & (self.direction >= 0) & gives[self.start] & takes[self.end],
+            is_open & (self.direction <= 0) & gives[self.end] & takes[self.start] & ~regulates,
+        )
+
+    @cached_property
+    def _tank_range(self) -> tuple[Floats, Floats]:
+        tanks = [node.tank for node in self.nodes]
+        return (
+            frozen([tank.lowest if tank else -np.inf for tank in tanks]),
+            frozen([tank.highest if tank and not tank.overflows else np.inf for tank in tanks]),
+        )
+
+    @cached_property
+    def _holds_pressure(self) -> Bools:
+        kinds = (link.valve and link.valve.kind for link in self.links)
+        return frozen([kind in (ValveKind.PRV, ValveKind.PSV) for kind in kinds], bool)
 
     def cut_off(self, open_links: Bools) -> Bools:
         """The nodes with no path to a source over the given links."""
@@ -191,3 +246,9 @@ class Network:
         graph = coo_array((np.ones(len(ends[0])), ends), shape=(size, size))
         _, component = connected_components(graph, directed=False)
         return ~np.isin(component, component[self.is_source])
+
+
+def _setting(link: Link) -> float:
+    if link.pump:
+        return link.pump.speed
+    return np.nan if link.valve is None or link.valve.setting is None else link.valve.setting

@@ -29,6 +29,8 @@ class Scenario:
     price_factor: float = 1.0
     pressure_driven: bool = False
     """Demand is met in full at the least pressure and not at all at 0 m."""
+    start_hour: float | None = None
+    """In a whole run, when the changes to conditions set in. By default, from the start."""
 
     def __post_init__(self) -> None:
         # Copies in plain floats, because a scenario is a cache key and is stored with runs.

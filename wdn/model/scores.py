@@ -26,7 +26,7 @@ class Column(IntEnum):
 
     COST = 0
     VIOLATION = 1
-    """The sum of the next four, or `UNSOLVED`."""
+    """The sum of the next four and `OTHER_LIMITS`, or `UNSOLVED`."""
     MIN_PRESSURE = 2
     """This and the next three: excess over a limit and its tolerance, summed over all places."""
     MAX_PRESSURE = 3
@@ -40,6 +40,12 @@ class Column(IntEnum):
     NETWORK_RESILIENCE = 9
     TODINI = 10
     DEFICIT = 11
+    OTHER_LIMITS = 12
+    """The excess over every limit and guard that has no column of its own."""
+    ENERGY_COST = 13
+    """The part of the cost that is the present value of pumping."""
+    BURST = 14
+    """The share of demand delivered in the worst burst; zero unless it was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,5 +89,5 @@ class Scores:
         """The violation that rules a design out. A deficit that is traded is not one."""
         if objective != Objective.DEFICIT:
             return self.violation
-        others = self.table[:, Column.MAX_PRESSURE : Column.MAX_VELOCITY + 1].sum(axis=1)
+        others = self.violation - self.table[:, Column.MIN_PRESSURE]
         return np.where(self.converged, others, UNSOLVED)

@@ -34,3 +34,5 @@ class Solution:
     """What is delivered. At a reservoir or tank, minus what it supplies."""
     cut_off: Bools
     """Nodes with no open path to a source. They get nothing."""
+    discharge: Floats | float = 0.0
+    """What leaves each node through emitters and leaks; negative where water is drawn in."""

@@ -4,36 +4,22 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdn.model.arrays import Bools, Design, Designs, Floats, Ints, frozen
+from wdn.model.arrays import Bools, Design, Designs, Floats, frozen
 from wdn.model.brief import Action, Brief, Choice
 from wdn.model.decisions import Decision, build_decisions
 from wdn.model.errors import InputError, listing, raise_if_any
 from wdn.model.limits import Bounds, bound_problems, limit_problems, resolve
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network, State
+from wdn.model.option_tables import OptionTables, option_tables
 from wdn.model.units import MILLIMETRE
-
-
-@dataclass(frozen=True, eq=False)
-class OptionTables:
-    """The options of a study as arrays, padded with each decision's last option."""
-
-    counts: Ints
-    """Options of each decision."""
-    cost: Floats
-    """By decision and option."""
-    decision_of: Ints
-    """The decision that sets each link, or -1."""
-    diameter: Floats
-    """By link and option."""
-    roughness: Floats
 
 
 class Study:
@@ -69,7 +55,9 @@ class Study:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for equal studies; the key of every cache."""
-        return hashlib.sha256(ascii((self.file_network, self.brief)).encode()).hexdigest()[:16]
+        file = self.file_network.file
+        described = ascii((self.file_network, self.brief)).encode()
+        return hashlib.sha256(described + (file.content if file else b"")).hexdigest()[:16]
 
     def revised(self, **changes: Any) -> "Study":
         """The same network with some fields of the brief changed."""
@@ -77,26 +65,7 @@ class Study:
 
     @cached_property
     def tables(self) -> OptionTables:
-        counts = [len(decision.options) for decision in self.decisions]
-        width = max(counts, default=1)
-        cost = np.zeros((len(counts), width))
-        decision_of = np.full(len(self.network.links), -1)
-        diameter = np.repeat(self.network.state.diameter[:, None], width, axis=1)
-        roughness = np.repeat(self.network.state.roughness[:, None], width, axis=1)
-        for index, decision in enumerate(self.decisions):
-            options = decision.options + decision.options[-1:] * (width - counts[index])
-            links = [self.network.link_index[link] for link in decision.links]
-            cost[index] = [option.cost for option in options]
-            decision_of[links] = index
-            diameter[links] = np.transpose([option.diameters for option in options])
-            roughness[links] = np.transpose([option.roughnesses for option in options])
-        return OptionTables(
-            frozen(counts, np.int64),
-            frozen(cost),
-            frozen(decision_of, np.int64),
-            frozen(diameter),
-            frozen(roughness),
-        )
+        return option_tables(self.network, self.decisions)
 
     @property
     def largest_design(self) -> Design:
@@ -142,7 +111,7 @@ class Study:
     def choices(self, design: Design) -> dict[str, Choice]:
         """What the design does to each pipe in play."""
         return {
-            pipe: Choice(decision.options[index].diameter, decision.options[index].action)
+            pipe: decision.choice(index)
             for decision, index in zip(self.decisions, design, strict=True)
             for pipe in decision.pipes
         }

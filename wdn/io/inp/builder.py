@@ -16,8 +16,8 @@ from wdn.model.network import (
     Network,
     Node,
     NodeKind,
-    Pump,
 )
+from wdn.model.parts import Pump
 
 LARGEST_PLACEHOLDER = 0.0005
 """No real pipe is this narrow (m)."""

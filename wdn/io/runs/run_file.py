@@ -197,6 +197,7 @@ def _scores(results: Results, study: Study, designs: Designs) -> Scores:
         if len(values) != len(designs):
             raise ValueError("its scores do not match its designs")
         table[:, column] = np.array(values, dtype=float)
+    table[:, Column.OTHER_LIMITS :] = np.nan_to_num(table[:, Column.OTHER_LIMITS :])
     scores = Scores(frozen(table))
     if not np.allclose(scores.cost, study.cost(designs)) or np.isnan(scores.violation).any():
         raise ValueError("its scores do not match its study")

@@ -12,7 +12,8 @@ from wdn.io.tables.headings import DEMAND, DIAMETER, NODE, PIPE, ROUGHNESS, Fiel
 from wdn.io.tables.table import Table
 from wdn.io.unit_text import in_unit
 from wdn.model.decisions import LONGEST_EPANET_ID
-from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind, Pump
+from wdn.model.network import Direction, HeadLossLaw, Link, LinkKind, Network, Node, NodeKind
+from wdn.model.parts import Pump
 from wdn.model.units import Unit, UnitSystem
 
 SOURCE = Field("Source", r"source|reservoir|tank|\bnode\b|^id$|مخزن", unless="head|level|floor")
