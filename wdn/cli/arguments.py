@@ -29,7 +29,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--hour",
         type=_hour,
-        metavar="H|peak",
+        metavar="H|peak|all",
         help="the time in the model's patterns to take demands at (default: the study's, or 0)",
     )
 
@@ -94,7 +94,9 @@ def _whole_number(text: str, least: int) -> int:
     return number
 
 
-def _hour(text: str) -> float | Literal["peak"]:
+def _hour(text: str) -> float | Literal["peak", "all"]:
+    if text.lower() == "all":
+        return "all"
     if text.lower() == "peak":
         return "peak"
     try:
@@ -102,7 +104,7 @@ def _hour(text: str) -> float | Literal["peak"]:
     except argparse.ArgumentTypeError:
         hour = -1.0
     if hour < 0:
-        raise argparse.ArgumentTypeError(f"'{text}' must be 'peak' or a number of hours from 0 up")
+        raise argparse.ArgumentTypeError(f"'{text}' must be peak, all or an hour from 0 up")
     return hour
 
 

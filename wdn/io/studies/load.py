@@ -28,7 +28,7 @@ def load_study(
     max_pressure: float | None = None,
     min_velocity: float | None = None,
     max_velocity: float | None = None,
-    hour: float | Literal["peak"] | None = None,
+    hour: float | Literal["peak", "all"] | None = None,
 ) -> Study:
     """Load a sample by name, or by path a study.toml, workbook, EPANET model or saved run.
 
@@ -38,6 +38,8 @@ def load_study(
     """
     network, brief = _sample(source) if source in sample_names() else _from_path(Path(source))
     if hour is not None:
+        brief = replace(brief, whole_run=hour == "all")
+        hour = 0.0 if hour == "all" else hour
         network = at_hour(network, peak_hour(network) if hour == "peak" else hour)
     if catalog is not None:
         path = Path(catalog)

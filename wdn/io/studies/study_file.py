@@ -29,7 +29,9 @@ def study_to_toml(study: Study) -> str:
     brief, network = study.brief, study.file_network
     entry: dict[str, Any] = {"version": VERSION} | _stated(brief)
     entry["network"] = {"file": model_file(study)[0]}
-    if network.hour:
+    if entry.pop("whole_run", False):
+        entry["network"]["hour"] = "all"
+    elif network.hour:
         entry["network"]["hour"] = network.hour
     if encoding := chosen_encoding(network):
         entry["network"]["encoding"] = encoding

@@ -32,7 +32,7 @@ def read_study_parts(
     network = read_network(
         open_file(model.file),
         file_name(model.file),
-        hour=model.hour,
+        hour=0.0 if model.hour == "all" else model.hour,
         encoding=model.encoding,
         trusted=trusted,
     )
@@ -56,6 +56,7 @@ def read_study_parts(
             for case in entry.load_cases
         ),
         hazen_williams=entry.hazen_williams,
+        whole_run=model.hour == "all",
         references=tuple(
             Reference(each.name, each.pipes, each.source, each.note) for each in entry.references
         ),

@@ -10,7 +10,7 @@ from wdn.io.unit_text import parse_choice, parse_quantity
 from wdn.model.brief import DEFAULT_CATALOG, Action, Brief, Choice
 from wdn.model.load_case import LoadCase
 
-VERSION = 1
+VERSION = 2
 MOST_LOAD_CASES = 200
 MOST_CATALOGS = 50
 
@@ -39,7 +39,7 @@ class Entry(BaseModel):
 
 class NetworkEntry(Entry):
     file: str
-    hour: Annotated[Number, Field(ge=0, allow_inf_nan=False)] = 0.0
+    hour: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | Literal["all"] = 0.0
     encoding: str | None = None
 
 
@@ -106,7 +106,7 @@ class ReferenceEntry(Entry):
 
 
 class StudyEntry(Entry):
-    version: Literal[1]
+    version: Literal[1, 2]
     name: str = Brief.name
     description: str = ""
     source: str = ""

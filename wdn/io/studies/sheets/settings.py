@@ -78,7 +78,7 @@ def _read_setting(label: str, part: Table, settings: Settings) -> None:
             part.complain(row, column, "the viscosity must be above zero.")
     elif not FORMAT_VERSION.fits(label):
         part.complain(row, part.column(SETTING), f"'{label}' is not a setting of a study.")
-    elif text != str(VERSION):
+    elif text not in map(str, range(1, VERSION + 1)):
         part.complain(
             row, column, f"this wdn reads format version {VERSION}, not {text}; update it."
         )
