@@ -1,0 +1,1 @@
+"""Real places: coordinate systems, and GeoJSON."""
