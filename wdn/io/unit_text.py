@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from wdn.model.brief import Action, Choice
-from wdn.model.units import FLOW_UNITS, FOOT, INCH, MILLIMETRE, unit_system
+from wdn.model.catalog import BAR, PSI
+from wdn.model.units import FLOW_UNITS, FOOT, INCH, MILLIMETRE
 
 Units = Mapping[str, float]
 """The size in SI of each unit of one quantity, by its symbol."""
@@ -15,9 +16,9 @@ VELOCITY: Units = {"m/s": 1.0, "ft/s": FOOT}
 PRESSURE: Units = {
     "m": 1.0,
     "ft": FOOT,
-    "psi": unit_system("GPM").pressure.in_si,
+    "psi": PSI,
     "kPa": 1 / 9.80665,
-    "bar": 100 / 9.80665,
+    "bar": BAR,
 }
 FLOW: Units = {unit.symbol: unit.in_si for unit in FLOW_UNITS.values()} | {"m³/min": 1 / 60}
 
@@ -73,18 +74,22 @@ def format_quantity(si_value: float, units: Units, *symbols: str) -> str:
 
 
 def parse_choice(value: object) -> Choice:
-    """What is done to a pipe: "300 mm", "parallel 12 in", "reline" or "leave"."""
-    word, _, rest = str(value).strip().partition(" ")
+    """What is done to a pipe: "300 mm", "parallel 12 in", "reline" or "leave".
+
+    The catalogue's label may follow the bore in square brackets: "100 mm [PVC 100 mm]".
+    """
+    text, _, label = str(value).partition("[")
+    word, _, rest = text.strip().partition(" ")
     action = next((action for action in Action if action == word.lower()), None)
-    size = rest if action else value
-    return Choice(parse_quantity(size, DIAMETER, bare_is_si=False) if size != "" else 0.0, action)
+    size = (rest if action else text).strip()
+    diameter = parse_quantity(size, DIAMETER, bare_is_si=False) if size else 0.0
+    return Choice(diameter, action, label.strip().removesuffix("]"))
 
 
 def format_choice(choice: Choice) -> str:
     size = format_quantity(choice.diameter, DIAMETER, "mm", "in")
-    if choice.action is None:
-        return size
-    return f"{choice.action} {size}" if choice.diameter else str(choice.action)
+    bore = size if choice.diameter or choice.action is None else ""
+    return " ".join(filter(None, (choice.action, bore, choice.size and f"[{choice.size}]")))
 
 
 def _si_symbol(units: Units) -> str:

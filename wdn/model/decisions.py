@@ -2,68 +2,29 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from wdn.model.brief import Action, Brief, Choice, Rule
-from wdn.model.catalog import Catalog
+from wdn.model.catalog import Catalog, Size
 from wdn.model.errors import listing, raise_if_any
 from wdn.model.network import HeadLossLaw, Link, LinkKind, Network
+from wdn.model.options import PIPE_LAYING, Decision, Option
+from wdn.model.selections import runs_between_forks
+
+__all__ = ["PIPE_LAYING", "Decision", "Option", "build_decisions", "reline_price"]
 
 LONGEST_EPANET_ID = 31
-PIPE_LAYING = (Action.LAY, Action.PARALLEL)
 MOST_OPTIONS = 1_000_000
 """Summed over the pipes in play."""
 MOST_TABLE_CELLS = 20_000_000
 """Links, times the most options of any pipe, times load cases: the solver's largest table."""
-
-
-@dataclass(frozen=True, slots=True)
-class Option:
-    action: Action
-    diameter: float
-    """Of the new pipe; zero when none is laid."""
-    cost: float
-    diameters: tuple[float, ...]
-    """What each link of the decision becomes; zero when it is not built."""
-    roughnesses: tuple[float, ...]
-    rating: float = math.inf
-    """The greatest pressure that the new pipe may bear."""
-
-
-@dataclass(frozen=True, slots=True)
-class Decision:
-    name: str
-    pipes: tuple[str, ...]
-    links: tuple[str, ...]
-    """The pipes, then the parallel pipe of each if that is allowed."""
-    options: tuple[Option, ...]
-    """From least to greatest carrying capacity, so that neighbours are alike."""
-    catalog: Catalog
-
-    def label(self, index: int) -> str:
-        option = self.options[index]
-        if option.action == Action.LEAVE:
-            return "leave as it is" if any(option.diameters) else "not built"
-        if option.action == Action.RELINE:
-            return "reline"
-        size = self.catalog.label(option.diameter)
-        return f"parallel {size}" if option.action == Action.PARALLEL else size
-
-    def choice(self, index: int) -> Choice:
-        return Choice(self.options[index].diameter, self.options[index].action)
-
-    def find(self, choice: Choice) -> int | None:
-        """The option that a choice means. With no action given, the first that fits."""
-        size = self.catalog.find(choice.diameter)
-        diameter = size.diameter if size else choice.diameter
-        for action in [choice.action] if choice.action else Action:
-            lays_pipe = action in PIPE_LAYING
-            for index, option in enumerate(self.options):
-                fits = option.diameter == diameter or (choice.action and not lays_pipe)
-                if option.action == action and fits:
-                    return index
-        return None
+SMOOTHNESS = {
+    HeadLossLaw.HAZEN_WILLIAMS: 1.0,
+    HeadLossLaw.DARCY_WEISBACH: -0.1,
+    HeadLossLaw.CHEZY_MANNING: -1.0,
+}
+"""Roughly the power of the roughness that a pipe's capacity follows."""
 
 
 def build_decisions(network: Network, brief: Brief) -> tuple[Network, tuple[Decision, ...]]:
@@ -71,37 +32,63 @@ def build_decisions(network: Network, brief: Brief) -> tuple[Network, tuple[Deci
     if not brief.catalogs:
         return network, ()
     links = {link.id: link for link in network.links}
+    in_play, twins = _pipes_in_play(brief, links)
+    playing = {pipe.id for _, pipes in in_play for pipe in pipes}
+    problems = []
+    if idle := [pipe for pipe in brief.locked if pipe not in playing]:
+        problems.append(f"Pipe {listing(idle)} is locked, but is not one of the pipes in play.")
+    decisions = []
+    for rule, pipes in in_play:
+        maker = _DecisionMaker(rule, brief, network.law, twins)
+        if rule.group:
+            groups = [pipes] if pipes else []
+        elif brief.group_runs:
+            groups = runs_between_forks(network, pipes, {twin.id for twin in twins.values()})
+        else:
+            groups = [[pipe] for pipe in pipes]
+        decisions += [_locked(maker.decision(group), brief.locked, problems) for group in groups]
+    raise_if_any(problems)
+    return replace(network, links=tuple(links.values())), tuple(decisions)
+
+
+def reline_price(rule: Rule, pipe: Link, catalog: Catalog) -> float | None:
+    """Of a metre. An old pipe of a size that is not listed goes at the price of the next above."""
+    if rule.reline_cost is not None:
+        return rule.reline_cost
+    larger = (size for size in catalog.sizes if size.diameter > pipe.diameter)
+    size = catalog.find(pipe.diameter) or next(larger, None)
+    alike = (each for each in catalog.sizes if size and each.diameter == size.diameter)
+    return next((each.reline_cost for each in alike if each.reline_cost is not None), None)
+
+
+def _pipes_in_play(
+    brief: Brief, links: dict[str, Link]
+) -> tuple[list[tuple[Rule, list[Link]]], dict[str, Link]]:
+    """The pipes of each rule, and the twin of each that may have one, which joins `links`."""
     named = [pipe for rule in brief.rules for pipe in rule.pipes or ()]
-    unnamed = {link.id for link in network.links if link.kind == LinkKind.PIPE} - set(named)
-    raise_if_any(_naming_problems(brief, named, links))
+    unnamed = {link.id for link in links.values() if link.kind == LinkKind.PIPE} - set(named)
+    raise_if_any(_brief_problems(brief, named, links))
     raise_if_any(_size_problems(brief, len(unnamed), len(links)))
 
     spares = {
         frozenset((link.start, link.end)): link
-        for link in network.links
+        for link in links.values()
         if link.id in unnamed and link.diameter == 0
     }
-    twins = {}
-    decisions = []
+    in_play, twins = [], {}
     problems: list[str] = []
     # The rule for "all other pipes" goes last, so that it leaves out spares taken as twins.
     for rule in sorted(brief.rules, key=lambda rule: rule.pipes is None):
         ids = rule.pipes if rule.pipes is not None else [id for id in links if id in unnamed]
         pipes = [links[pipe] for pipe in ids]
-        catalog = brief.catalogs[rule.catalog]
-        if found := list(_rule_problems(rule, pipes, catalog)):
-            problems += found
-            continue
-        if Action.PARALLEL in rule.actions:
-            for pipe in pipes:
-                twin = spares.pop(frozenset((pipe.start, pipe.end)), None) or _twin(pipe, links)
-                twins[pipe.id] = links[twin.id] = twin
-                unnamed.discard(twin.id)
-        for members in [pipes] if rule.group and pipes else [[pipe] for pipe in pipes]:
-            beside = [twins[pipe.id] for pipe in members if pipe.id in twins]
-            decisions.append(_decision(rule, members, beside, catalog, network.law))
+        problems += _rule_problems(rule, pipes, brief)
+        in_play.append((rule, pipes))
+        for pipe in pipes if Action.PARALLEL in rule.actions else ():
+            twin = spares.pop(frozenset((pipe.start, pipe.end)), None) or _twin(pipe, links)
+            twins[pipe.id] = links[twin.id] = twin
+            unnamed.discard(twin.id)
     raise_if_any(problems)
-    return replace(network, links=tuple(links.values())), tuple(decisions)
+    return in_play, twins
 
 
 def _twin(pipe: Link, taken: dict[str, Link]) -> Link:
@@ -111,67 +98,106 @@ def _twin(pipe: Link, taken: dict[str, Link]) -> Link:
     return replace(pipe, id=name, diameter=0.0, closed=False, parallel_to=pipe.id)
 
 
-def _decision(
-    rule: Rule, pipes: list[Link], twins: list[Link], catalog: Catalog, law: HeadLossLaw
-) -> Decision:
-    links = pipes + twins
+class _DecisionMaker:
+    """Makes the decisions of one rule. Pipes that are alike share all but their costs."""
 
-    def option(
-        action: Action, diameter: float, cost: float, changed: list[Link], roughness: float | None
-    ) -> Option:
-        ids = {link.id for link in changed}
-        return Option(
-            action,
-            diameter,
-            cost,
-            tuple((diameter if link.id in ids else 0) or link.diameter for link in links),
-            tuple((roughness if link.id in ids else 0) or link.roughness for link in links),
+    def __init__(self, rule: Rule, brief: Brief, law: HeadLossLaw, twins: dict[str, Link]) -> None:
+        self._rule, self._law, self._twins = rule, law, twins
+        self._catalog, self._locks = brief.catalogs[rule.catalog], brief.locked
+        self._sizes = _large_enough(self._catalog, brief)
+        self._known: dict[object, list[Option]] = {}
+
+    def decision(self, pipes: list[Link]) -> Decision:
+        rule = self._rule
+        twins = [self._twins[pipe.id] for pipe in pipes if pipe.id in self._twins]
+        # A lock is the user's last word, so it may be below the least diameter.
+        is_locked = any(pipe.id in self._locks for pipe in pipes)
+        kind = (is_locked, *((link.diameter, link.roughness) for link in pipes + twins))
+        if kind not in self._known:
+            sizes = self._catalog.sizes if is_locked else self._sizes
+            self._known[kind] = self._unpriced_options(pipes, twins, sizes)
+        relined = pipes if Action.RELINE in rule.actions else []
+        prices = tuple(reline_price(rule, pipe, self._catalog) or 0.0 for pipe in relined)
+        quantity = {
+            Action.LEAVE: 0.0,
+            Action.RELINE: sum(p.length * price for p, price in zip(relined, prices, strict=True)),
+            Action.LAY: sum(pipe.length for pipe in pipes),
+            Action.PARALLEL: sum(twin.length for twin in twins),
+        }
+        options = [
+            Option(action, bore, quantity[action] * rate, diameters, roughnesses, rating, size)
+            for action, bore, rate, diameters, roughnesses, rating, size in self._known[kind]
+        ]
+        return Decision(
+            name=rule.group or (f"run of {pipes[0].id}" if len(pipes) > 1 else pipes[0].id),
+            pipes=tuple(pipe.id for pipe in pipes),
+            links=tuple(link.id for link in pipes + twins),
+            options=tuple(options),
+            catalog=self._catalog,
+            reline_prices=prices,
         )
 
-    options = []
-    if Action.LEAVE in rule.actions:
-        options.append(option(Action.LEAVE, 0.0, 0.0, [], None))
-    if Action.RELINE in rule.actions:
-        cost = sum(pipe.length * (_reline_price(rule, pipe, catalog) or 0.0) for pipe in pipes)
-        options.append(option(Action.RELINE, 0.0, cost, pipes, rule.reline_roughness))
-    for action, laid in ((Action.LAY, pipes), (Action.PARALLEL, twins)):
-        length = sum(link.length for link in laid)
-        for size in catalog.sizes if action in rule.actions else ():
-            roughness = size.roughness or rule.new_roughness
-            options.append(option(action, size.diameter, length * size.cost, laid, roughness))
+    def _unpriced_options(
+        self, pipes: list[Link], twins: list[Link], sizes: Sequence[Size]
+    ) -> list[Option]:
+        """The cost of each is that of a metre of new pipe, or else one."""
+        rule, links = self._rule, pipes + twins
 
-    return Decision(
-        name=rule.group or pipes[0].id,
-        pipes=tuple(pipe.id for pipe in pipes),
-        links=tuple(link.id for link in links),
-        options=tuple(sorted(options, key=lambda each: _capacity(each, law))),
-        catalog=catalog,
-    )
+        def option(
+            action: Action, changed: list[Link], roughness: float | None, size: Size | None = None
+        ) -> Option:
+            ids, bore = {link.id for link in changed}, size.diameter if size else 0.0
+            return Option(
+                action,
+                bore,
+                size.cost if size else 1.0,
+                tuple((bore if link.id in ids else 0) or link.diameter for link in links),
+                tuple((roughness if link.id in ids else 0) or link.roughness for link in links),
+                size.strength if size else math.inf,
+                size,
+            )
 
+        options = []
+        if Action.LEAVE in rule.actions:
+            options.append(option(Action.LEAVE, [], None))
+        if Action.RELINE in rule.actions:
+            options.append(option(Action.RELINE, pipes, rule.reline_roughness))
+        for action, laid in ((Action.LAY, pipes), (Action.PARALLEL, twins)):
+            for size in sizes if action in rule.actions else ():
+                options.append(option(action, laid, size.roughness or rule.new_roughness, size))
+        return sorted(options, key=self._capacity)
 
-def _capacity(option: Option, law: HeadLossLaw) -> float:
-    """Proportional to the flow that the option carries at a given gradient; only for ordering."""
-    smoothness = {
-        HeadLossLaw.HAZEN_WILLIAMS: 1.0,
-        HeadLossLaw.DARCY_WEISBACH: -0.1,
-        HeadLossLaw.CHEZY_MANNING: -1.0,
-    }[law]
-    pairs = zip(option.diameters, option.roughnesses, strict=True)
-    return sum(diameter**2.63 * max(rough, 1e-9) ** smoothness for diameter, rough in pairs)
-
-
-def _reline_price(rule: Rule, pipe: Link, catalog: Catalog) -> float | None:
-    if rule.reline_cost is not None:
-        return rule.reline_cost
-    size = catalog.find(pipe.diameter)
-    return size.reline_cost if size else None
+    def _capacity(self, option: Option) -> float:
+        """Proportional to the flow that the option carries at a given gradient."""
+        power = SMOOTHNESS[self._law]
+        pairs = zip(option.diameters, option.roughnesses, strict=True)
+        return sum(diameter**2.63 * max(rough, 1e-9) ** power for diameter, rough in pairs)
 
 
-def _naming_problems(brief: Brief, named: list[str], links: dict[str, Link]) -> Iterator[str]:
+def _large_enough(catalog: Catalog, brief: Brief) -> list[Size]:
+    least = (brief.min_diameter or 0.0) * (1 - 1e-9)
+    return [size for size in catalog.sizes if size.diameter >= least]
+
+
+def _locked(decision: Decision, locks: Mapping[str, Choice], problems: list[str]) -> Decision:
+    """With only the option that is locked, if any is. A lock on one pipe holds for its group."""
+    found = {pipe: decision.find(locks[pipe]) for pipe in decision.pipes if pipe in locks}
+    for pipe, index in found.items():
+        if index is None:
+            problems.append(f"A lock cannot be kept. {decision.refusal(pipe, locks[pipe])}")
+    options = [decision.options[index] for index in set(found.values()) if index is not None]
+    if len(options) > 1:
+        problems.append(f"Pipes {listing(found)} share one size, but are locked at different ones.")
+    return replace(decision, options=tuple(options)) if options else decision
+
+
+def _brief_problems(brief: Brief, named: list[str], links: dict[str, Link]) -> Iterator[str]:
     if unknown := [id for id in named if id not in links or links[id].kind != LinkKind.PIPE]:
         yield f"The decisions name pipes that are not in the network: {listing(unknown)}."
     if repeated := [pipe for pipe, count in Counter(named).items() if count > 1]:
         yield f"Pipe {listing(repeated)} is in more than one decision."
+    if brief.min_diameter is not None and not 0 <= brief.min_diameter < math.inf:
+        yield "The least diameter must be zero or more."
     if sum(rule.pipes is None for rule in brief.rules) > 1:
         yield "Only one decision rule may stand for all other pipes."
     for rule in brief.rules:
@@ -200,8 +226,13 @@ def _size_problems(brief: Brief, unnamed: int, links: int) -> Iterator[str]:
         )
 
 
-def _rule_problems(rule: Rule, pipes: Sequence[Link], catalog: Catalog) -> Iterator[str]:
-    names = listing(pipe.id for pipe in pipes)
+def _rule_problems(rule: Rule, pipes: Sequence[Link], brief: Brief) -> Iterator[str]:
+    names, catalog = listing(pipe.id for pipe in pipes), brief.catalogs[rule.catalog]
+    if set(rule.actions) & set(PIPE_LAYING) and not _large_enough(catalog, brief):
+        yield (
+            f"The least diameter is {catalog.label(brief.min_diameter or 0)}, but the largest bore "
+            f"in the catalogue is {catalog.label(catalog.sizes[-1].diameter)}."
+        )
     if not rule.actions:
         yield f"No action is allowed for pipe {names}."
     for roughness in (rule.new_roughness, rule.reline_roughness):
@@ -215,5 +246,8 @@ def _rule_problems(rule: Rule, pipes: Sequence[Link], catalog: Catalog) -> Itera
     elif Action.RELINE in rule.actions:
         if rule.reline_roughness is None:
             yield f"Relining pipe {names} needs the roughness after relining."
-        if unpriced := [pipe.id for pipe in pipes if _reline_price(rule, pipe, catalog) is None]:
-            yield f"There is no price for relining pipe {listing(unpriced)}."
+        if unpriced := [pipe.id for pipe in pipes if reline_price(rule, pipe, catalog) is None]:
+            yield (
+                f"There is no price for relining pipe {listing(unpriced)}. Add a column "
+                "'Relining price' to the price list, or do not allow relining."
+            )

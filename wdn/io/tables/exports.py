@@ -1,18 +1,17 @@
 """A design and a front as tables. Headings name their units, which are SI."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from wdn.io.tables.quantities import bill_of_quantities
 from wdn.io.tables.writing import csv_bytes
 from wdn.model.arrays import Design, Designs
-from wdn.model.brief import Action
-from wdn.model.network import Link
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
 from wdn.model.units import MILLIMETRE
+from wdn.model.works import list_of_works
+from wdn.model.works import schedule as schedule
 
 Table = list[list[Any]]
 """The headings, then the rows."""
@@ -31,36 +30,9 @@ def millimetres(diameter: float) -> float:
     return round(diameter / MILLIMETRE, 6)
 
 
-@dataclass(frozen=True)
-class PipeWork:
-    """What a design does to one pipe."""
-
-    pipe: Link
-    action: Action
-    diameter: float
-    """Of the new pipe; zero when none is laid."""
-    label: str
-    cost: float
-    """In a group, the pipe's part by length."""
-
-
-def schedule(study: Study, design: Design) -> list[PipeWork]:
-    """Every pipe in play, in the order of the model."""
-    network, works = study.network, []
-    for decision, index in zip(study.decisions, design, strict=True):
-        option = decision.options[index]
-        pipes = [network.links[network.link_index[pipe]] for pipe in decision.pipes]
-        price = option.cost / sum(pipe.length for pipe in pipes)
-        label = decision.label(index)
-        works += [
-            PipeWork(pipe, option.action, option.diameter, label, price * pipe.length)
-            for pipe in pipes
-        ]
-    return sorted(works, key=lambda work: network.link_index[work.pipe.id])
-
-
 def design_table(study: Study, design: Design) -> Table:
-    """`read_design` reads it back."""
+    """`read_design` reads it back. Where the supplier names sizes, the last column has the name."""
+    named = _has_names(study)
     rows = [
         [
             work.pipe.id,
@@ -68,26 +40,66 @@ def design_table(study: Study, design: Design) -> Table:
             work.action.value,
             round(work.pipe.length, 6),
             round(work.cost, 6),
+            *[work.size if work.diameter else ""] * named,
         ]
         for work in schedule(study, design)
     ]
-    return [["pipe", "diameter_mm", "action", "length_m", "cost"], *rows]
+    return [["pipe", "diameter_mm", "action", "length_m", "cost", *["product"] * named], *rows]
+
+
+def works_table(study: Study, design: Design) -> Table:
+    """Only what is done: lay, replace, parallel or reline."""
+    headings = ["pipe", "from", "to", "work", "product", "old_mm", "new_mm", "length_m", "cost"]
+    rows = [
+        [
+            work.pipe.id,
+            work.pipe.start,
+            work.pipe.end,
+            work.work,
+            work.size,
+            millimetres(work.pipe.diameter) or None,
+            millimetres(work.diameter) or None,
+            round(work.link.length, 6),
+            round(work.cost, 6),
+        ]
+        for work in list_of_works(study, design)
+    ]
+    return [headings, *rows]
 
 
 def quantities_table(study: Study, design: Design) -> Table:
+    headings = ["work", "diameter_mm", "count", "length_m", "cost_per_m", "cost", "product"]
     rows = [
-        [item.work, millimetres(item.diameter), item.pipes, item.length, item.unit_price, item.cost]
+        [
+            item.work,
+            millimetres(item.diameter),
+            item.pipes,
+            item.length,
+            item.unit_price,
+            item.cost,
+            item.size,
+        ]
         for item in bill_of_quantities(study, design)
     ]
-    return [["work", "diameter_mm", "count", "length_m", "cost_per_m", "cost"], *rows]
+    return [headings, *rows]
+
+
+def _has_names(study: Study) -> bool:
+    catalogs = study.brief.catalogs.values()
+    return not all(size.is_plain for catalog in catalogs for size in catalog.sizes)
 
 
 def designs_table(
     study: Study, names: Mapping[int, Any], designs: Designs, scores: Scores
 ) -> Table:
-    """A row a design: its scores, then for each decision the new diameter or the action."""
+    """A row a design: its scores, then for each decision the new size or the action."""
     cells = [
-        [millimetres(option.diameter) or option.action.value for option in decision.options]
+        [
+            decision.label(index)
+            if option.size and not option.size.is_plain
+            else millimetres(option.diameter) or option.action.value
+            for index, option in enumerate(decision.options)
+        ]
         for decision in study.decisions
     ]
     headings = ["design", "name", *SCORE_HEADINGS.values(), "feasible"]
