@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import choose, settle
 from wdn.io.studies.load import load_study
+from wdn.present.map.deck import MARGIN
 from wdn.present.map.geometry import geometry
-from wdn.ui.map.view import MARGIN
 
 ATTEMPTS = 20
 """Maps and tables are canvases, which give no sign that they are ready for a click."""

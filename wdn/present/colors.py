@@ -16,11 +16,17 @@ GREY = "#8a94a0"
 CATEGORIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY, GREY)
 RAMP = ("#4f4aa8", "#2f7cb0", "#1fa392", "#74c24a", "#e3c81e")
 """Low to high. Lightness rises all the way, so it also reads in grey."""
+SIZES = (SKY, "#2f6fb0", "#1fa392", "#74c24a", "#e3c81e", "#e68a00", PINK, "#8a4fb8")
+"""Small to large, with hues enough to tell a dozen pipe sizes apart. Width gives their order."""
 DIVERGING = (ORANGE, "#b4bac2", BLUE)
 
 
 def rgb(color: str) -> list[int]:
     return list(bytes.fromhex(color.removeprefix("#")))
+
+
+def css(color: list[int]) -> str:
+    return "#" + bytes(color).hex()
 
 
 def shades(shares: Floats, ramp: tuple[str, ...] = RAMP) -> list[list[int]]:

@@ -4,8 +4,9 @@ pyproj is imported only once a system is named, as most studies have none.
 """
 
 import re
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,8 @@ from wdn.model.study import Study
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
+
+T = TypeVar("T")
 
 LONGITUDE_LATITUDE = "EPSG:4326"
 CODE = re.compile(r"(?:([A-Z][A-Z0-9_]{1,15})\s*:\s*)?([A-Z0-9_]{1,20})", re.ASCII)
@@ -61,15 +64,25 @@ def crs_name(code: str) -> str:
 
 def looks_like_degrees(network: Network) -> bool:
     """Whether the pipes have about their stated lengths if x is longitude and y latitude."""
-    points = node_points(network)
+    points = all_points(network)
     if not network.has_coordinates or not _on_earth(points):
         return False
     stretch = _stretch(network, points)
     return stretch is not None and 1 / LIKELY_STRETCH < stretch < LIKELY_STRETCH
 
 
-def node_points(network: Network) -> Floats:
-    return np.array([(node.x, node.y) for node in network.nodes], dtype=float)
+def all_points(network: Network) -> Floats:
+    """The nodes, then the vertices of each link in turn."""
+    vertices = [point for link in network.links for point in link.vertices]
+    return np.array([(node.x, node.y) for node in network.nodes] + vertices, dtype=float)
+
+
+def routes(network: Network, points: Sequence[T]) -> Iterator[list[T]]:
+    """Each link from start to end, from a value for each of `all_points`."""
+    first = len(network.nodes)
+    for link, start, end in zip(network.links, network.start, network.end, strict=True):
+        yield [points[start], *points[first : first + len(link.vertices)], points[end]]
+        first += len(link.vertices)
 
 
 def to_degrees(points: ArrayLike, code: str) -> Floats:
@@ -78,13 +91,20 @@ def to_degrees(points: ArrayLike, code: str) -> Floats:
     return np.column_stack(_transformer(code).transform(x.tolist(), y.tolist()))
 
 
-def to_metres(degrees: Floats) -> Floats:
-    """Metres east and north of the middle, true to scale and shape across a town."""
-    from pyproj import Proj
+class Plane:
+    """Metres east and north of the middle of some places: true to scale and shape across a town."""
 
-    longitude, latitude = np.median(degrees, axis=0).tolist()
-    flat = Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")
-    return np.column_stack(flat(*degrees.T.tolist()))
+    def __init__(self, degrees: Floats) -> None:
+        from pyproj import Proj
+
+        longitude, latitude = np.median(degrees, axis=0).tolist()
+        self._flatten = Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+
+    def metres(self, degrees: Floats) -> Floats:
+        return np.column_stack(self._flatten(*degrees.T.tolist()))
+
+    def degrees(self, metres: Floats) -> Floats:
+        return np.column_stack(self._flatten(*metres.T.tolist(), inverse=True))
 
 
 def _spelled(code: str) -> str:
@@ -129,8 +149,7 @@ def _transformer(code: str) -> "Transformer":
 
 
 def _misfit(network: Network, code: str) -> str | None:
-    vertices = [point for link in network.links for point in link.vertices]
-    degrees = to_degrees([*node_points(network).tolist(), *vertices], code)
+    degrees = to_degrees(all_points(network), code)
     if not _on_earth(degrees):
         return "some of them are nowhere on Earth in it"
     longitude, latitude = np.median(degrees, axis=0)

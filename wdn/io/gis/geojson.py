@@ -3,15 +3,15 @@
 import json
 import math
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any
 
 from wdn.io.gis.crs import (
     LONGITUDE_LATITUDE,
+    all_points,
     check_crs,
     crs_of,
     looks_like_degrees,
-    node_points,
+    routes,
     to_degrees,
 )
 from wdn.model.errors import InputError, listing
@@ -61,17 +61,14 @@ def write_geojson(study: Study, nodes: Properties, links: Properties) -> bytes:
     """The elements that are named, each with its `id`, its `kind` and these properties."""
     network, code = study.network, check_geojson(study)
     unplaced = _unplaced(network)
-    places = to_degrees(node_points(network), code).round(DECIMALS).tolist()
-    bends = [point for link in network.links for point in link.vertices]
-    vertices = iter(to_degrees(bends, code).round(DECIMALS).tolist())
+    places = to_degrees(all_points(network), code).round(DECIMALS).tolist()
     features = []
-    for link, start, end in zip(network.links, network.start, network.end, strict=True):
-        line = [places[start], *islice(vertices, len(link.vertices)), places[end]]
+    for link, line in zip(network.links, routes(network, places), strict=True):
         if link.id in links:
             known = unplaced.isdisjoint((link.start, link.end))
             own = {"id": link.id, "kind": link.kind, "from": link.start, "to": link.end}
             features.append(_feature("LineString", line if known else None, own, links[link.id]))
-    for node, place in zip(network.nodes, places, strict=True):
+    for node, place in zip(network.nodes, places, strict=False):
         if node.id in nodes:
             point = None if node.id in unplaced else place
             own = {"id": node.id, "kind": node.kind}

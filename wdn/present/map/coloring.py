@@ -1,5 +1,6 @@
 """What the colours of a map stand for."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from wdn.model.arrays import Floats
 from wdn.model.network import Network
 from wdn.model.units import Unit
-from wdn.present.colors import RAMP, shades
+from wdn.present.colors import GREY, RAMP, rgb, shades
 from wdn.present.wording import UNKNOWN
 
 PLAIN = Unit("", 1.0, 2)
@@ -25,6 +26,8 @@ class Coloring:
     limits: tuple[float, float] | None = None
     """The values at the ends of the ramp; by default the least and the greatest."""
     ramp: tuple[str, ...] = RAMP
+    classes: tuple[tuple[str, str], ...] = ()
+    """Names with their colours. If given, each value is the index of one of these."""
 
     @property
     def span(self) -> tuple[float, float]:
@@ -37,11 +40,16 @@ class Coloring:
     def colors(self, values: Floats | None, count: int) -> list[list[int]]:
         low, high = self.span
         values = np.full(count, np.nan) if values is None else np.asarray(values, dtype=float)
+        if self.classes:
+            palette = np.array([rgb(color) for _, color in self.classes] + [rgb(GREY)])
+            return palette[np.nan_to_num(values, nan=-1).astype(int)].tolist()
         shares = (values - low) / (high - low) if high > low else values * 0 + 0.5
         return shades(shares, self.ramp)
 
     def format(self, value: float) -> str:
-        return self.unit.format(value).strip() if np.isfinite(value) else UNKNOWN
+        if not math.isfinite(value):
+            return UNKNOWN
+        return self.classes[int(value)][0] if self.classes else self.unit.format(value).strip()
 
 
 def along_links(network: Network, at_nodes: Floats) -> Floats:

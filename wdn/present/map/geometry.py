@@ -2,12 +2,15 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import islice, pairwise
 
 import numpy as np
 
+from wdn.io.gis.crs import Plane, all_points, check_crs, routes, to_degrees
+from wdn.model.arrays import Floats
 from wdn.model.network import Network
 
 SIDE = 1000.0
@@ -17,7 +20,21 @@ BOW = 0.14
 Point = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Ties the drawing of a network with a coordinate system to the Earth."""
+
+    plane: Plane
+    centre: Floats
+    metres: float
+    """In one unit of the drawing."""
+
+    def degrees(self, points: Sequence[Point]) -> list[Point]:
+        flat = np.reshape(points, (-1, 2)) * self.metres + self.centre
+        return list(map(tuple, self.plane.degrees(flat).round(6).tolist()))
+
+
+@dataclass(frozen=True, eq=False)
 class Geometry:
     nodes: list[Point]
     paths: list[list[Point]]
@@ -27,36 +44,47 @@ class Geometry:
     lengths: list[float]
     width: float
     height: float
+    ground: Ground | None = None
 
     def scale(self, width: float, height: float) -> float:
         """The pixels to a unit at which the whole network fits a view of this size."""
         return min(width / max(self.width, 1.0), height / max(self.height, 1.0))
 
+    @cached_property
+    def in_degrees(self) -> "Geometry":
+        """The same drawing in longitude and latitude, to lay over a street map."""
+        assert self.ground
+        degrees = self.ground.degrees
+        bends = iter(degrees([point for path in self.paths for point in path]))
+        paths = [list(islice(bends, len(path))) for path in self.paths]
+        return replace(self, nodes=degrees(self.nodes), paths=paths, middles=degrees(self.middles))
+
 
 @lru_cache(maxsize=16)
-def geometry(network: Network) -> Geometry:
+def geometry(network: Network, crs: str | None = None) -> Geometry:
+    """With a coordinate system, the drawing is true to shape and has north at the top."""
+    points, plane = all_points(network), None
+    if crs:
+        degrees = to_degrees(points, check_crs(network, crs))
+        plane = Plane(degrees)
+        points = plane.metres(degrees)
     # Survey coordinates are too large for the single precision that WebGL draws in.
-    nodes = [(node.x, node.y) for node in network.nodes]
-    everything = np.array(nodes + [point for link in network.links for point in link.vertices])
-    low, high = everything.min(axis=0), everything.max(axis=0)
-    factor = SIDE / (float((high - low).max()) or 1.0)
-    centre_x, centre_y = ((low + high) / 2).tolist()
-
-    def placed(point: Point) -> Point:
-        return _rounded((point[0] - centre_x) * factor, (point[1] - centre_y) * factor)
+    low, high = points.min(axis=0), points.max(axis=0)
+    factor, centre = SIDE / (float((high - low).max()) or 1.0), (low + high) / 2
+    places: list[Point] = list(map(tuple, ((points - centre) * factor).round(2).tolist()))
 
     paths = []
     seen: Counter[tuple[Point, ...]] = Counter()
-    for link, start, end in zip(network.links, network.start, network.end, strict=True):
-        path = [placed(point) for point in (nodes[start], *link.vertices, nodes[end])]
+    for path in routes(network, places):
         route = min(tuple(path), tuple(reversed(path)))
         bowed = _bowed(list(route), seen[route])
         paths.append(bowed if route == tuple(path) else bowed[::-1])
         seen[route] += 1
     middles, angles, lengths = zip(*map(_middle, paths), strict=True) if paths else ((), (), ())
     width, height = ((high - low) * factor).tolist()
-    places = [placed(node) for node in nodes]
-    return Geometry(places, paths, list(middles), list(angles), list(lengths), width, height)
+    ground = Ground(plane, centre, 1 / factor) if plane else None
+    nodes = places[: len(network.nodes)]
+    return Geometry(nodes, paths, list(middles), list(angles), list(lengths), width, height, ground)
 
 
 def _rounded(x: float, y: float) -> Point:
@@ -87,10 +115,10 @@ def _middle(path: list[Point]) -> tuple[Point, float, float]:
     return path[0], 0.0, total
 
 
-def free_headings(network: Network) -> list[float]:
+def free_headings(network: Network, drawn: Geometry) -> list[float]:
     """At each node, the middle of the widest angle between its links, in radians."""
     taken: list[list[float]] = [[] for _ in network.nodes]
-    for path, start, end in zip(geometry(network).paths, network.start, network.end, strict=True):
+    for path, start, end in zip(drawn.paths, network.start, network.end, strict=True):
         taken[start].append(_heading(path[0], path[1]))
         taken[end].append(_heading(path[-1], path[-2]))
     headings = []

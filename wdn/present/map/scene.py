@@ -1,101 +1,155 @@
 """All that a map shows, as plain values: from a bare study or from a simulation."""
 
-from collections import defaultdict
+import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from wdn.evaluation.simulation import Simulation
-from wdn.model.arrays import Floats
-from wdn.model.network import Link, LinkKind, Network, State
+from wdn.io.gis.crs import crs_of
+from wdn.model.arrays import Bools, Floats
+from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.network import LinkKind, Network, State
 from wdn.model.study import Study
-from wdn.model.units import UnitSystem
+from wdn.model.units import SI, UnitSystem
+from wdn.present.colors import PINK
 from wdn.present.map.coloring import Coloring, along_links
+from wdn.present.map.geometry import Geometry, geometry
+from wdn.present.map.works import Works
 from wdn.present.wording import violation_text
 
-ColorBy: TypeAlias = Literal["pressure", "velocity", "fri", "elevation"]
+ColorBy: TypeAlias = Literal["pressure", "velocity", "fri", "elevation", "diameter", "change"]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Nodes to ring and links to outline, by id, with the words for them in the legend."""
+
+    label: str
+    nodes: Collection[str] = ()
+    links: Collection[str] = ()
+    color: str = PINK
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     network: Network
     state: State
+    geometry: Geometry
+    units: UnitSystem
     coloring: Coloring
     node_tips: list[str]
     link_tips: list[str]
+    marks: tuple[Mark, ...] = ()
     flow: Floats | None = None
     """None where nothing was solved."""
     broken_nodes: list[int] = field(default_factory=list)
     broken_links: list[int] = field(default_factory=list)
 
+    @cached_property
+    def shown(self) -> Bools:
+        """Every link, but for the parallel pipes that are only a possibility."""
+        possible = np.array([link.parallel_to is not None for link in self.network.links], bool)
+        colored = False if self.coloring.links is None else np.isfinite(self.coloring.links)
+        return ~possible | (self.state.diameter > 0) | colored
 
-def build_scene(source: Study | Simulation, color: ColorBy | Coloring, units: UnitSystem) -> Scene:
-    scene = _bare(source, units) if isinstance(source, Study) else _solved(source, units)
+    @property
+    def idle(self) -> Bools:
+        """Closed or unbuilt. Before anything is solved, a pipe with no size is yet to get one."""
+        return self.state.closed if self.flow is None else ~self.network.open_links(self.state)
+
+
+def build_scene(
+    source: Study | Simulation,
+    color: ColorBy | Coloring = "pressure",
+    units: UnitSystem = SI,
+    marks: Sequence[Mark] = (),
+) -> Scene:
+    """A colouring that needs results shows the ground level where there are none."""
+    simulation = None if isinstance(source, Study) else source
+    study = source if isinstance(source, Study) else source.study
+    state = simulation.state if simulation else study.state()
+    works = Works(study, simulation.design if simulation else None, state, units)
+    network = study.network
+    ground = np.where(network.is_source, np.nan, network.elevation)
+    scene = Scene(
+        network,
+        state,
+        geometry(network, crs_of(study)),
+        units,
+        Coloring("Ground level", nodes=ground, unit=replace(units.length, decimals=0)),
+        _node_tips(network, state, units),
+        _link_tips(network, state, works, units),
+        tuple(mark for mark in marks if mark.nodes or mark.links),
+    )
+    if simulation and simulation.solution.converged:
+        scene = _with_results(scene, simulation)
+
     if isinstance(color, Coloring):
         for tips, values in ((scene.node_tips, color.nodes), (scene.link_tips, color.links)):
-            for index, value in enumerate(() if values is None else values):
-                if np.isfinite(value):
+            for index, value in enumerate(() if values is None else np.asarray(values).tolist()):
+                if math.isfinite(value):
                     tips[index] += f"\n{color.title}: {color.format(value)}"
         return replace(scene, coloring=color)
-    if isinstance(source, Study) or color == "elevation" or scene.flow is None:
+    if color in ("diameter", "change"):
+        return replace(
+            scene, coloring=works.by_size() if color == "diameter" else works.by_change()
+        )
+    if simulation is None or color == "elevation" or scene.flow is None:
         return scene
-    return replace(scene, coloring=_result_coloring(source, color, units))
+    return replace(scene, coloring=_result_coloring(simulation, color, units))
 
 
-def _bare(study: Study, units: UnitSystem, state: State | None = None) -> Scene:
-    network, state = study.network, state or study.state()
-    node_tips = [
+def _node_tips(network: Network, state: State, units: UnitSystem) -> list[str]:
+    values = (network.is_source.tolist(), state.source_head.tolist(), state.demand.tolist())
+    return [
         f"{node.kind.capitalize()} {node.id}\n"
         + (
-            f"Water level {units.length.format(state.source_head[index])}"
-            if network.is_source[index]
-            else f"Ground {units.length.format(node.elevation)}\n"
-            f"Demand {units.flow.format(state.demand[index])}"
+            f"Water level {units.length.format(level)}"
+            if is_source
+            else f"Ground {units.length.format(node.elevation)}\nDemand {units.flow.format(demand)}"
         )
-        for index, node in enumerate(network.nodes)
+        for node, is_source, level, demand in zip(network.nodes, *values, strict=True)
     ]
-    link_tips = [
-        _link_tip(link, diameter, closed, units)
-        for link, diameter, closed in zip(network.links, state.diameter, state.closed, strict=True)
-    ]
-    ground = np.where(network.is_source, np.nan, network.elevation)
-    coloring = Coloring("Ground level", nodes=ground, unit=replace(units.length, decimals=0))
-    return Scene(network, state, coloring, node_tips, link_tips)
 
 
-def _link_tip(link: Link, diameter: float, closed: bool, units: UnitSystem) -> str:
-    title = f"{link.kind.capitalize()} {link.id}"
-    lines = [f"{title}, beside {link.parallel_to}" if link.parallel_to else title]
-    if link.kind == LinkKind.PIPE:
-        size = f"Diameter {units.diameter.format(diameter)}" if diameter else "Not built"
-        lines += [size, f"Length {replace(units.length, decimals=0).format(link.length)}"]
-    return "\n".join([*lines, "Closed"] if closed else lines)
+def _link_tips(network: Network, state: State, works: Works, units: UnitSystem) -> list[str]:
+    length, tips = replace(units.length, decimals=0), []
+    for index, (link, closed) in enumerate(zip(network.links, state.closed.tolist(), strict=True)):
+        tip = f"{link.kind.capitalize()} {link.id}"
+        tip += f", beside {link.parallel_to}" if link.parallel_to else ""
+        if link.kind == LinkKind.PIPE:
+            tip += f"\n{works.describe(index)}\nLength {length.format(link.length)}"
+        tips.append(f"{tip}\nClosed" if closed else tip)
+    return tips
 
 
-def _solved(simulation: Simulation, units: UnitSystem) -> Scene:
-    scene = _bare(simulation.study, units, simulation.state)
-    network, solution = scene.network, simulation.solution
-    if not solution.converged:
-        return scene
-    for index in np.flatnonzero(~network.is_source):
-        pressure = f"Pressure {units.pressure.format(simulation.pressure[index])}"
-        scene.node_tips[index] += "\nCut off" if solution.cut_off[index] else f"\n{pressure}"
-    for index in np.flatnonzero(network.open_links(scene.state)):
-        scene.link_tips[index] += f"\nFlow {units.flow.format(abs(solution.flow[index]))}"
-        if network.is_pipe[index]:
-            scene.link_tips[index] += f" at {units.velocity.format(simulation.velocity[index])}"
+def _with_results(scene: Scene, simulation: Simulation) -> Scene:
+    network, units, solution = scene.network, scene.units, simulation.solution
+    pressure, velocity = simulation.pressure.tolist(), simulation.velocity.tolist()
+    flow = np.abs(solution.flow).tolist()
+    for index in np.flatnonzero(~network.is_source).tolist():
+        tip = f"Pressure {units.pressure.format(pressure[index])}"
+        scene.node_tips[index] += "\nCut off" if solution.cut_off[index] else f"\n{tip}"
+    for index in np.flatnonzero(network.open_links(scene.state)).tolist():
+        speed = f" at {units.velocity.format(velocity[index])}" if network.is_pipe[index] else ""
+        scene.link_tips[index] += f"\nFlow {units.flow.format(flow[index])}{speed}"
 
-    broken = defaultdict(list)
+    nodes: list[int] = []
+    links: list[int] = []
     for violation in simulation.violations:
-        on_pipe = violation.limit.endswith("velocity")
-        places = network.link_index if on_pipe else network.node_index
-        if violation.place in places:
-            place = places[violation.place]
-            broken[on_pipe].append(place)
-            tips = scene.link_tips if on_pipe else scene.node_tips
+        places, broken, tips = (
+            (network.node_index, nodes, scene.node_tips)
+            if LIMIT_KINDS[violation.limit].element.is_node
+            else (network.link_index, links, scene.link_tips)
+        )
+        if (place := places.get(violation.place)) is not None:
+            broken.append(place)
             tips[place] += f"\n{violation_text(violation, simulation.study, units)}"
-    return replace(scene, flow=solution.flow, broken_nodes=broken[False], broken_links=broken[True])
+    return replace(scene, flow=solution.flow, broken_nodes=nodes, broken_links=links)
 
 
 def _result_coloring(simulation: Simulation, color: ColorBy, units: UnitSystem) -> Coloring:

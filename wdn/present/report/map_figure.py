@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from wdn.evaluation.simulation import Simulation
 from wdn.model.network import LinkKind
 from wdn.model.units import DIAMETER_UNITS, Unit, UnitSystem
+from wdn.present.colors import css
 from wdn.present.map.coloring import Coloring
-from wdn.present.map.geometry import Point, geometry
+from wdn.present.map.geometry import Point
 from wdn.present.map.scene import build_scene
 
 WIDTH, MOST_HEIGHT, BORDER = 720, 470, 26
@@ -52,7 +53,7 @@ class MapFigure:
 def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
     scene = build_scene(simulation, "pressure", units)
     network, coloring, diameter = scene.network, scene.coloring, scene.state.diameter
-    layout = geometry(network)
+    layout = scene.geometry
     scale = layout.scale(WIDTH - 2 * BORDER, MOST_HEIGHT - 2 * BORDER)
     height = round(layout.height * scale) + 2 * BORDER
     labelled = len(simulation.study.file_network.links) <= MOST_LABELLED_LINKS
@@ -74,7 +75,7 @@ def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
         Stroke(
             points=" ".join("{},{}".format(*drawn(point)) for point in layout.paths[index]),
             width=round(bulk * (1.2 + 6 * diameter[index] / (diameter.max() or 1.0)), 2),
-            color=_css(link_colors[index]),
+            color=css(link_colors[index]),
             closed=bool(scene.state.closed[index]),
             broken=index in scene.broken_links,
             label=label(index),
@@ -88,7 +89,7 @@ def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
     spots = [
         Spot(
             place=drawn(layout.nodes[index]),
-            color=_css(node_colors[index]),
+            color=css(node_colors[index]),
             source=bool(network.is_source[index]),
             broken=index in scene.broken_nodes,
             label=node.id if labelled else "",
@@ -99,7 +100,3 @@ def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
     return MapFigure(
         WIDTH, height, round(6 * bulk, 1), strokes, spots, coloring, labelled, size_unit
     )
-
-
-def _css(color: list[int]) -> str:
-    return "#" + bytes(color).hex()

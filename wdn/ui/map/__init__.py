@@ -1,1 +1,1 @@
-"""The network map: `view.network_map` draws it, `coloring` says what its colours show."""
+"""The network map on a page: `view.network_map` draws it, and `streets` lays it over tiles."""

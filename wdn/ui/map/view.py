@@ -1,32 +1,25 @@
 """Draws a network on the page and reports what was clicked."""
 
-import json
-import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import pydeck as pdk
 import streamlit as st
-from pydeck.bindings.json_tools import default_serialize
 
 from wdn.evaluation.simulation import Simulation
 from wdn.model.network import Network
 from wdn.model.study import Study
 from wdn.present.map.coloring import Coloring
-from wdn.present.map.geometry import geometry
-from wdn.present.map.scene import ColorBy, build_scene
+from wdn.present.map.deck import map_deck
+from wdn.present.map.legend import legend_html
+from wdn.present.map.scene import ColorBy, Mark, build_scene
 from wdn.ui import browser, state
-from wdn.ui.map.layers import Layers
-from wdn.ui.map.legend import legend_html
+from wdn.ui.map import streets
 
-MARGIN = 32
 CARD_PADDING = 45
-TOOLTIP = {
-    "text": "{tip}",
-    "style": {"background": "#17232f", "color": "#fff", "fontSize": "13px", "borderRadius": "6px"},
-}
 COLOR_CHOICES: dict[ColorBy, str] = {
+    "diameter": "Sizes",
+    "change": "Works",
     "pressure": "Pressure",
     "velocity": "Velocity",
     "fri": "Reliability",
@@ -37,12 +30,6 @@ COLOR_CHOICES: dict[ColorBy, str] = {
 class Clicked:
     kind: Literal["node", "link"]
     id: str
-
-
-class CompactDeck(pdk.Deck):
-    def to_json(self) -> str:
-        """Indented, as pydeck has it, 4,000 pipes take five times the time and twice the bytes."""
-        return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
 def network_map(
@@ -56,35 +43,31 @@ def network_map(
     marked_nodes: Collection[str] = (),
     marked_links: Collection[str] = (),
     marked_as: str = "Selected",
+    marks: Sequence[Mark] = (),
 ) -> None:
     """Draw the map and its legend. `on_click` is called before the page is drawn again.
 
     `page_share` is the part of the page's width that the map has, so that the network fits.
+    `marks` are further sets of marked nodes and links, each with its own colour and words.
     """
-    units = state.units()
-    scene = build_scene(source, color, units)
-    network = scene.network
+    marks = [*marks, Mark(marked_as, marked_nodes, marked_links)]
+    scene = build_scene(source, color, state.units(), marks)
+    on_earth = scene.geometry.ground is not None
+    street_map = streets.chosen() if on_earth else None
     width = browser.share_of_page(page_share) - CARD_PADDING
-    scale = geometry(network).scale(width - 2 * MARGIN, height - 2 * MARGIN)
-    drawing = Layers(scene)
-    layers = drawing.build(
-        [network.node_index[node] for node in marked_nodes],
-        [network.link_index[link] for link in marked_links],
-    )
+    deck = map_deck(scene, width, height, street_map, clickable=on_click is not None)
     study = source if isinstance(source, Study) else source.study
-    key = f"{key}-{study.fingerprint}"
-    on_select = None
-    if on_click:
-        layers.insert(0, drawing.targets())
-        on_select = _listen(key, network, layers, on_click)
+    chart = f"{key}-{study.fingerprint}"
     st.pydeck_chart(
-        _deck(layers, scale),
+        deck,
         height=height,
-        key=key,
-        on_select=on_select or "ignore",
+        key=chart,
+        on_select=_listen(chart, scene.network, deck.layers, on_click) if on_click else "ignore",
         alt=f"Map of the network, coloured by {scene.coloring.title.lower()}",
     )
-    st.html(legend_html(scene, units, marked_as if marked_nodes or marked_links else None))
+    st.html(legend_html(scene, street_map))
+    if on_earth:
+        streets.show_controls(key)
 
 
 def color_picker(key: str) -> ColorBy:
@@ -98,17 +81,6 @@ def color_picker(key: str) -> ColorBy:
         key=key,
         label_visibility="collapsed",
         persist_state="session",
-    )
-
-
-def _deck(layers: list[Any], scale: float) -> pdk.Deck:
-    zoom = round(math.log2(scale), 2)
-    return CompactDeck(
-        layers=[layer for layer in layers if layer.data],
-        views=[pdk.View("OrthographicView", controller=True, flip_y=False)],
-        initial_view_state={"target": [0, 0, 0], "zoom": zoom, "minZoom": zoom - 1, "maxZoom": 10},
-        map_provider=None,
-        tooltip=TOOLTIP,
     )
 
 
