@@ -51,7 +51,7 @@ def _links(simulation: Simulation) -> Properties:
             work = works.get(index)
             links[link.id] |= {
                 "action": work.action if work else Action.LEAVE,
-                "size": (work.size or None) if work else None,
+                "size": work.size if work else None,
                 "diameter_mm": diameter[index] / MILLIMETRE or None,
                 "model_diameter_mm": link.diameter / MILLIMETRE or None,
                 "parallel_to": link.parallel_to,

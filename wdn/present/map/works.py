@@ -1,17 +1,15 @@
 """What a design does to each link, in words and in colours."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
-from wdn.evaluation.construction import catalog_for
-from wdn.io.tables.exports import schedule
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
 from wdn.model.network import State
 from wdn.model.study import Study
 from wdn.model.units import Unit, UnitSystem
+from wdn.model.works import PipeWork, list_of_works
 from wdn.present import colors
 from wdn.present.map.coloring import Coloring
 
@@ -41,36 +39,10 @@ CHANGE_COLORS = {
 }
 
 
-@dataclass(frozen=True)
-class LinkWork:
-    action: Action
-    diameter: float
-    """Of the new pipe; zero when none is laid."""
-    size: str
-    """Its name in the catalogue."""
-    cost: float
-
-
-def link_works(study: Study, design: Design | None) -> dict[int, LinkWork]:
-    """By the index of each link that is laid or relined. A doubled pipe's work is on its twin."""
-    if design is None:
-        return {}
-    twins = {
-        pipe: twin
-        for decision in study.decisions
-        for pipe, twin in zip(decision.pipes, decision.links[len(decision.pipes) :], strict=False)
-    }
-    choices, works = study.choices(design), {}
-    for work in schedule(study, design):
-        if work.action != Action.LEAVE:
-            pipe = work.pipe.id
-            link = study.network.link_index[twins[pipe] if work.action == Action.PARALLEL else pipe]
-            catalog = catalog_for(study, link)
-            named = catalog.label(work.diameter) if catalog and work.diameter else ""
-            works[link] = LinkWork(
-                work.action, work.diameter, choices[pipe].size or named, work.cost
-            )
-    return works
+def link_works(study: Study, design: Design | None) -> dict[int, PipeWork]:
+    """By the index of each link that is paid for. A doubled pipe's work is on its twin."""
+    works = [] if design is None else list_of_works(study, design)
+    return {study.network.link_index[work.link.id]: work for work in works}
 
 
 def size_text(diameter: float, unit: Unit) -> str:
