@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from tests.generated import grid_study
 from wdn.io.studies.load import load_study
-from wdn.model.scores import Column, Objective, Scores
-from wdn.search.archive import Archive
+from wdn.model.scores import UNSOLVED, Column, Objective, Scores
+from wdn.search.archive import Archive, NearMisses, find_newcomers
 
 STUDY = load_study("two-loop")
 
@@ -45,3 +45,39 @@ def test_a_full_archive_keeps_its_ends_and_nearly_all_its_hypervolume():
 def test_a_large_network_keeps_a_thinner_front():
     assert Archive(grid_study(500, seed=1), Objective.FRI).capacity > 1990
     assert Archive(grid_study(2000, seed=1), Objective.FRI).capacity == 500
+
+
+@given(
+    st.sampled_from([Objective.FRI, Objective.DEFICIT]),
+    st.lists(
+        st.tuples(
+            st.sampled_from([0, 2, 45, UNSOLVED]),
+            st.sampled_from([0, 0.5]),
+            st.sampled_from([1, np.nan]),
+        ),
+        min_size=1,
+    ),
+)
+def test_the_compiled_sieve_admits_what_the_plain_rule_does(objective, rows):
+    shortfall, other, measure = np.transpose(rows)
+    table = np.zeros((len(rows), len(Column)))
+    table[:, Column.MIN_PRESSURE], table[:, Column.OTHER_LIMITS] = shortfall, other
+    table[:, Column.VIOLATION] = shortfall + other
+    table[:, Column.WORST_VIOLATION] = np.maximum(shortfall, other)
+    table[:, Column[objective.name]] = measure
+    archive = Archive(STUDY, objective)
+    admitted = np.flatnonzero(archive.admits(Scores(table)))
+    assert find_newcomers(archive.entry, table).tolist() == admitted.tolist()
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(20, 30)), min_size=1), st.integers(1, 9))
+def test_the_first_near_miss_is_the_cheapest_within_a_tenth_of_the_nearest(points, batch):
+    table = np.zeros((len(points), len(Column)))
+    table[:, [Column.COST, Column.VIOLATION]] = points
+    misses = NearMisses(STUDY)
+    for first in range(0, len(points), batch):
+        part = table[first : first + batch]
+        misses.offer(np.zeros((len(part), 8), dtype=np.int16), Scores(part))
+    nearest = min(violation for _, violation in points)
+    expected = min(point for point in points if point[1] <= 1.1 * nearest + 0.05)
+    assert (misses.scores.cost[0], misses.scores.violation[0]) == expected

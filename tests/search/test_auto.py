@@ -92,12 +92,13 @@ def test_a_cancelled_run_keeps_its_front_and_can_be_repeated_by_its_evaluations(
     assert np.array_equal(optimize(study, max_evaluations=run.evaluations).designs, run.designs)
 
 
-def test_with_nothing_feasible_it_reports_the_least_violating_design():
+def test_with_nothing_feasible_it_reports_a_cheap_design_that_comes_near():
     study = load_study("two-loop").revised(limits=Limits(min_pressure=50))
     run = optimize(study, max_evaluations=100_000)
     largest = Evaluator(study).evaluate(study.largest_design)
     assert (run.feasible, len(run.designs), run.compromise) == (False, 1, None)
-    assert run.scores.violation[0] <= largest.violation[0]
+    assert run.scores.violation[0] <= 1.1 * largest.violation[0] + 0.05
+    assert run.scores.cost[0] < 0.7 * largest.cost[0]
     assert run.warnings
 
 

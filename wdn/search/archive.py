@@ -6,9 +6,10 @@ import numpy as np
 
 from wdn.evaluation.kernel_scores import COST, MIN_PRESSURE, VIOLATION, WORST
 from wdn.hydraulics.kernel.jit import compiled, inlined
-from wdn.model.arrays import Designs, Floats, Ints
+from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.study import Study
+from wdn.search.hypervolume import non_dominated
 
 CAPACITY = 2000
 """Beyond this, the designs that add least to the hypervolume make way."""
@@ -16,6 +17,8 @@ LEAST_CAPACITY, MOST_LINKS_HELD = 100, 1_000_000
 """A large network keeps a thinner front, as checking and printing take time for every link."""
 COST_DIGITS = 6
 """Costs that differ only by the rounding of their sums are equal."""
+NEAR_SHARE, NEAR_MARGIN = 0.1, 0.05
+"""A design comes about as near as another if its violation is greater by no more than these."""
 
 
 class Entry(NamedTuple):
@@ -48,15 +51,22 @@ class Archive:
     def __len__(self) -> int:
         return len(self.designs)
 
+    def admits(self, scores: Scores) -> Bools:
+        """Which designs may stand on the front, if nothing beats them."""
+        return (
+            (scores.constraint(self.objective) == 0)
+            & (scores.table[:, Column.WORST_VIOLATION] <= self.entry.allowed_shortfall)
+            & ~np.isnan(scores.measure(self.objective))
+        )
+
     def offer(self, designs: Designs, scores: Scores) -> None:
         rows = find_newcomers(self.entry, scores.table)
+        rows = rows[self.admits(scores[rows])] if rows.size else rows
         if not rows.size:
             return
         merged = Scores(np.vstack([self.scores.table, scores.table[rows]]))
         cost, benefit = merged.cost.round(COST_DIGITS), merged.benefit(self.objective)
-        order = np.lexsort((-benefit, cost))
-        best_so_far = np.maximum.accumulate(benefit[order])
-        keep = order[np.concatenate([[True], best_so_far[1:] > best_so_far[:-1]])]
+        keep = non_dominated(np.column_stack([cost, benefit]))
         while len(keep) > self.capacity:
             keep = np.delete(keep, _least_useful(cost[keep], benefit[keep], self.capacity))
         self.designs = np.vstack([self.designs, designs[rows]])[keep]
@@ -64,9 +74,38 @@ class Archive:
         self.entry = self.entry._replace(front_cost=cost[keep], front_benefit=benefit[keep])
 
 
+class NearMisses:
+    """While nothing is feasible: the designs that come about as near as any, cheapest first."""
+
+    def __init__(self, study: Study) -> None:
+        self.designs: Designs = np.empty((0, len(study.decisions)), dtype=np.int16)
+        self.scores = Scores(np.empty((0, len(Column))))
+        self.tolerated = np.inf
+        """The greatest violation that counts as near."""
+
+    def newcomers(self, scores: Scores) -> Ints:
+        """The rows that come near and that no member equals or beats."""
+        no_dearer = np.searchsorted(self.scores.cost, scores.cost, side="right")
+        to_beat = np.append(self.tolerated, self.scores.violation)[no_dearer]
+        return np.flatnonzero(scores.violation < to_beat)
+
+    def offer(self, designs: Designs, scores: Scores) -> None:
+        rows = self.newcomers(scores)
+        if not rows.size:
+            return
+        merged = Scores(np.vstack([self.scores.table, scores.table[rows]]))
+        self.tolerated = merged.violation.min() * (1 + NEAR_SHARE) + NEAR_MARGIN
+        keep = non_dominated(np.column_stack([merged.cost, -merged.violation]))
+        keep = keep[merged.violation[keep] <= self.tolerated]
+        while len(keep) > LEAST_CAPACITY:
+            crowded = _least_useful(merged.cost[keep], -merged.violation[keep], LEAST_CAPACITY)
+            keep = np.delete(keep, crowded)
+        self.designs, self.scores = np.vstack([self.designs, designs[rows]])[keep], merged[keep]
+
+
 @compiled
 def find_newcomers(entry: Entry, table: Floats) -> Ints:
-    """The rows that meet the constraints and that no member equals or beats."""
+    """The rows that no member equals or beats, of those that `Archive.admits`: a quick sieve."""
     rows = np.empty(len(table), dtype=np.int64)
     found = 0
     for row in range(len(table)):

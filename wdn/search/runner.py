@@ -10,14 +10,14 @@ import numpy as np
 
 from wdn import __version__
 from wdn.evaluation.evaluator import Evaluator, require_decisions
-from wdn.model.arrays import Designs
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
-from wdn.model.scores import Objective, Scores
+from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.compiling import compile_all
 from wdn.search.optimizer import Optimizer
 from wdn.search.search import Search, SearchOver
+from wdn.search.settling import Settling
 
 DEFAULT_SECONDS = 10.0
 SECONDS_BETWEEN_REPORTS = 0.25
@@ -43,10 +43,11 @@ def run_search(
     compile_all()
     optimizer.warm_up()
     search = Search(evaluator, objective, seed, budget, cancel)
+    settling = Settling(search)
     run_id, started = uuid.uuid4().hex[:12], datetime.now(UTC).isoformat(timespec="seconds")
 
     def snapshot(ending: Ending) -> Run:
-        designs, scores = _result(search)
+        designs, scores = search.result()
         seconds = search.seconds
         return Run(
             id=run_id,
@@ -71,6 +72,7 @@ def run_search(
     next_report = 0.0
     with suppress(SearchOver):
         for _ in optimizer.steps(search):
+            settling.watch()
             if on_progress and search.history and search.seconds >= next_report:
                 on_progress(snapshot(Ending.RUNNING))
                 next_report = search.seconds + SECONDS_BETWEEN_REPORTS
@@ -105,11 +107,3 @@ def check_request(study: Study, optimizer: Optimizer, objective: Objective, seed
             f"FRI needs consumers, and no junction of {study.name} draws water at hour "
             f"{study.network.hour:g}. Give the model demands, or choose another design hour."
         )
-
-
-def _result(search: Search) -> tuple[Designs, Scores]:
-    if len(search.archive) and search.archive.scores.feasible.any():
-        return search.archive.designs, search.archive.scores
-    if search.best is None or search.best_scores is None:
-        raise InputError("The optimiser ended before it tried any design.")
-    return search.best.design[None, :], search.best_scores

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from wdn.evaluation.evaluator import Evaluator
 from wdn.model.arrays import Designs, Floats
+from wdn.model.errors import InputError
 from wdn.model.run import Budget, Milestone
 from wdn.model.scores import Objective, Scores
-from wdn.search.archive import Archive
+from wdn.search.archive import Archive, NearMisses
 
 MOST_MILESTONES = 1000
 SHARES_BETWEEN_CHECKS = 100
@@ -40,6 +41,7 @@ class Search:
         self.cancel = cancel or threading.Event()
         self.evaluations = 0
         self.archive = Archive(self.study, objective)
+        self.near_misses = NearMisses(self.study)
         self.history: list[Milestone] = []
         self.best_scores: Scores | None = None
         self._started = time.perf_counter()
@@ -98,6 +100,8 @@ class Search:
             return
         if self.objective != Objective.COST:
             self.archive.offer(designs, scores)
+        if self.best is None or self.best.violation > 0:
+            self.near_misses.offer(designs, scores)
         least = scores.violation.min()
         row = int(np.argmin(np.where(scores.violation == least, scores.cost, np.inf)))
         cost, violation = float(scores.cost[row]), float(least)
@@ -108,3 +112,13 @@ class Search:
             design = designs[row].copy()
             self.history.append(Milestone(found_at, self.seconds, cost, violation, design))
             self.best_scores = scores[[row]]
+
+    def result(self) -> tuple[Designs, Scores]:
+        """The front, or the cheapest feasible design, or else a cheap one that comes near."""
+        if len(self.archive) and self.archive.scores.feasible.any():
+            return self.archive.designs, self.archive.scores
+        if self.best is None or self.best_scores is None:
+            raise InputError("The optimiser ended before it tried any design.")
+        if self.best.violation > 0:
+            return self.near_misses.designs[:1], self.near_misses.scores[:1]
+        return self.best.design[None, :], self.best_scores

@@ -6,6 +6,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from wdn.evaluation.kernel_scores import COST, VIOLATION
+from wdn.evaluation.taper import narrow_to_feeds
 from wdn.hydraulics.kernel.jit import compiled
 from wdn.model.arrays import Designs, Floats
 from wdn.model.scores import Objective, Scores
@@ -14,7 +15,7 @@ from wdn.search.search import Search
 
 Outcome = TypeVar("Outcome")
 Strategy: TypeAlias = Generator[Designs, Scores, Outcome]
-"""Yields a batch of designs and is sent their scores."""
+"""Yields a batch of designs and is sent their scores. The batch may be repaired in place."""
 
 LARGEST_BATCH = 2048
 STEPS_A_ROUND = 8
@@ -23,7 +24,15 @@ STEPS_A_ROUND = 8
 class Island:
     """During a round an island only reads the search, so the order of threads cannot matter."""
 
-    def __init__(self, search: Search, strategy: Strategy[None]) -> None:
+    def __init__(
+        self,
+        search: Search,
+        strategy: Strategy[None],
+        steps: int = STEPS_A_ROUND,
+        largest_batch: int = LARGEST_BATCH,
+    ) -> None:
+        self._steps = steps
+        self.most_a_round = steps * largest_batch
         self._search = search
         self._strategy = strategy
         self._scores: Scores | None = None
@@ -37,7 +46,7 @@ class Island:
         """Leaves in `finds` the designs that the search may want to keep."""
         search, self.finds, self.evaluations = self._search, [], 0
         best = (search.best.violation, search.best.cost) if search.best else (np.inf, np.inf)
-        for _ in range(STEPS_A_ROUND):
+        for _ in range(self._steps):
             if self.evaluations == limit:
                 return
             designs = self._next_batch()[: limit - self.evaluations]
@@ -46,19 +55,24 @@ class Island:
             table = self._scores.table
             if (row := find_better(table, *best)) >= 0:
                 self.finds.append((designs[[row]], table[[row]]))
+            if best[0] > 0:
+                rows = search.near_misses.newcomers(self._scores)
+                self.finds.append((designs[rows], table[rows]))
             if search.objective != Objective.COST:
                 rows = find_newcomers(search.archive.entry, table)
                 self.finds.append((designs[rows], table[rows]))
 
     def _next_batch(self) -> Designs:
-        if self._scores is None:
-            return next(self._strategy)
-        return self._strategy.send(self._scores)
+        strategy, study = self._strategy, self._search.study
+        designs = next(strategy) if self._scores is None else strategy.send(self._scores)
+        if study.brief.taper:
+            narrow_to_feeds(study, designs)
+        return designs
 
 
 def run_round(search: Search, islands: list[Island]) -> None:
     left = search.evaluations_left
-    if left >= len(islands) * STEPS_A_ROUND * LARGEST_BATCH:
+    if left >= sum(island.most_a_round for island in islands):
         search.evaluator.threads.map(lambda island: island.run_round(left), islands)
     else:  # the budget may end in this round, and must end at the same design every time
         for island in islands:
