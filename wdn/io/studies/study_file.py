@@ -1,6 +1,6 @@
 """A study as the text of a study.toml, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
@@ -9,48 +9,49 @@ import tomli_w
 from wdn.io import unit_text
 from wdn.io.inp.writer import write_inp
 from wdn.io.studies.study_reader import Opener, file_name, read_study_parts
-from wdn.io.studies.study_schema import VERSION
+from wdn.io.studies.study_schema import LABEL_MARK, VERSION
 from wdn.io.tables.questions import Dialogue
 from wdn.io.text import decode
 from wdn.io.unit_text import format_choice, format_quantity
 from wdn.model.catalog import Catalog
 from wdn.model.errors import InputError
-from wdn.model.limits import Limits, NodeLimits, PipeLimits
+from wdn.model.brief import Choice, FireFlow, Reference
+from wdn.io.studies.stated_limits import EXCEPTIONS, STATED_LIMITS
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network
 from wdn.model.study import Study
 from wdn.model.units import FLOW_UNITS
 
 STUDY_FILE = "study.toml"
+UNUSUAL_UNITS = ("km", "kPa", "bar")
+"""Read, but never written."""
 
 
 def study_to_toml(study: Study) -> str:
+    return tomli_w.dumps(study_keys(study))
+
+
+def study_keys(study: Study) -> dict[str, Any]:
     """All that the study says beyond its model. Settings at their defaults are left out."""
-    brief, network = study.brief, study.file_network
-    entry: dict[str, Any] = {"version": VERSION} | _stated(brief)
-    entry["network"] = {"file": model_file(study)[0]}
-    if entry.pop("whole_run", False):
-        entry["network"]["hour"] = "all"
-    elif network.hour:
-        entry["network"]["hour"] = network.hour
-    if encoding := chosen_encoding(network):
-        entry["network"]["encoding"] = encoding
-    flow_unit = FLOW_UNITS[network.flow_units].symbol
-    sections = {
-        "catalogs": {name: _catalog(catalog) for name, catalog in brief.catalogs.items()},
-        "rules": [_stated(rule) for rule in brief.rules],
-        "limits": _limits(brief.limits),
-        "load_cases": [_load_case(case, flow_unit) for case in brief.load_cases],
-        "references": [
-            {key: value for key, value in _stated(reference).items() if key != "choices"}
-            | {"pipes": {pipe: format_choice(each) for pipe, each in reference.choices.items()}}
-            for reference in brief.references
-        ],
+    brief = study.brief
+    flow_unit = FLOW_UNITS[study.network.flow_units].symbol
+    writers: dict[str, Callable[[Any], Any]] = {
+        "catalogs": lambda catalogs: {name: _catalog(each) for name, each in catalogs.items()},
+        "rules": lambda rules: [_stated(rule) for rule in rules],
+        "limits": _limits,
+        "load_cases": lambda cases: [_load_case(case, flow_unit) for case in cases],
+        "references": lambda references: [_reference(each) for each in references],
+        "pumping": _stated,
+        "fire": lambda fire: _fire(fire, flow_unit),
+        "min_diameter": lambda bore: format_quantity(bore, unit_text.DIAMETER, "mm", "in"),
+        "locked": _choices,
     }
-    for key, section in sections.items():
-        if entry.pop(key, None) is not None:
-            entry["decisions" if key == "rules" else key] = section
-    return tomli_w.dumps(entry)
+    keys: dict[str, Any] = {"version": VERSION, "network": _network(study)}
+    for name, value in _stated(brief).items():
+        if name not in ("whole_run", "crs"):
+            key = "decisions" if name == "rules" else name
+            keys[key] = writers[name](value) if name in writers else value
+    return keys
 
 
 def study_from_toml(text: str, files: Mapping[str, bytes]) -> Study:
@@ -98,6 +99,17 @@ def _stated(record: Any) -> dict[str, Any]:
     return stated
 
 
+def _network(study: Study) -> dict[str, Any]:
+    network, brief = study.file_network, study.brief
+    entry = {
+        "file": model_file(study)[0],
+        "hour": "all" if brief.whole_run else network.hour,
+        "encoding": chosen_encoding(network),
+        "crs": brief.crs,
+    }
+    return {key: value for key, value in entry.items() if value}
+
+
 def _catalog(catalog: Catalog) -> dict[str, Any]:
     sizes = [
         _stated(size)
@@ -107,19 +119,34 @@ def _catalog(catalog: Catalog) -> dict[str, Any]:
     return {"unit": catalog.unit, "sizes": sizes}
 
 
-def _limits(limits: NodeLimits | PipeLimits) -> dict[str, Any]:
+def _limits(limits: Any) -> dict[str, Any]:
     entry = _stated(limits)
     for name, value in entry.items():
-        if name.endswith("velocity"):
-            entry[name] = format_quantity(value, unit_text.VELOCITY, "m/s", "ft/s")
-        elif name.endswith("head"):
-            entry[name] = format_quantity(value, unit_text.LENGTH, "m", "ft")
-        elif name.endswith(("pressure", "top")):
-            entry[name] = format_quantity(value, unit_text.PRESSURE, "m", "psi", "ft")
-    if isinstance(limits, Limits):
-        for name in entry.keys() & {"nodes", "pipes"}:
-            entry[name] = {place: _limits(own) for place, own in entry[name].items()}
+        if name in EXCEPTIONS:
+            entry[name] = {place: _limits(own) for place, own in value.items()}
+        elif name in STATED_LIMITS:
+            units = STATED_LIMITS[name].units
+            usual = (symbol for symbol in units if symbol not in UNUSUAL_UNITS)
+            entry[name] = format_quantity(value, units, *usual)
     return entry
+
+
+def _fire(fire: FireFlow, flow_unit: str) -> dict[str, Any]:
+    hydrants = [
+        _stated(each) | {"flow": format_quantity(each.flow, unit_text.FLOW, flow_unit, "L/s")}
+        for each in fire.hydrants
+    ]
+    return _stated(fire) | {"hydrants": hydrants}
+
+
+def _reference(reference: Reference) -> dict[str, Any]:
+    entry = _stated(reference)
+    del entry["choices"]
+    return entry | {"pipes": _choices(reference.choices)}
+
+
+def _choices(choices: Mapping[str, Choice]) -> dict[str, str]:
+    return {pipe: format_choice(choice) + (choice.size and LABEL_MARK + choice.size) for pipe, choice in choices.items()}
 
 
 def _load_case(case: LoadCase, flow_unit: str) -> dict[str, Any]:

@@ -8,13 +8,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from wdn.io.inp.reader import read_network
-from wdn.io.studies.study_schema import VERSION, CatalogEntry, LimitsEntry, StudyEntry
+from wdn.io.studies.stated_limits import EXCEPTIONS, names_in
+from wdn.io.studies.study_schema import VERSION, CatalogEntry, FireEntry, NetworkEntry, LimitsEntry, StudyEntry
 from wdn.io.tables.catalogs import read_catalog
 from wdn.io.tables.questions import Dialogue
-from wdn.model.brief import Brief, Reference, Rule
+from wdn.model.brief import Brief, FireFlow, Hydrants, Pumping, Reference, Rule
 from wdn.model.catalog import Catalog, Size
 from wdn.model.errors import InputError, listing
-from wdn.model.limits import Limits, NodeLimits, PipeLimits
+from wdn.model.limits import Limits
 from wdn.model.load_case import LoadCase
 from wdn.model.network import HeadLossLaw, Network
 
@@ -27,39 +28,60 @@ def read_study_parts(
     text: str, name: str, open_file: Opener, dialogue: Dialogue, *, trusted: bool = False
 ) -> tuple[Network, Brief]:
     """The two halves of a study, not yet checked against each other, so that callers may amend."""
-    entry = _parse(text, name)
-    model = entry.network
-    network = read_network(
-        open_file(model.file),
-        file_name(model.file),
-        hour=0.0 if model.hour == "all" else model.hour,
-        encoding=model.encoding,
+    entry = checked_entry(_parse(text, name), name)
+    network = read_model(entry.network, open_file, trusted=trusted)
+    return network, read_brief(entry, name, network.law, open_file, dialogue)
+
+
+def checked_entry(keys: Mapping[str, Any], name: str) -> StudyEntry:
+    version = keys.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{name} has format version {version}, but this wdn reads up to version {VERSION}. "
+            "Update wdn to open it."
+        )
+    try:
+        return StudyEntry.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(*(f"{name}: {_explain(each)}." for each in error.errors())) from None
+
+
+def read_model(entry: NetworkEntry, open_file: Opener, *, trusted: bool = False) -> Network:
+    return read_network(
+        open_file(entry.file),
+        file_name(entry.file),
+        hour=0.0 if entry.hour == "all" else entry.hour,
+        encoding=entry.encoding,
         trusted=trusted,
     )
+
+
+def read_brief(
+    entry: StudyEntry, name: str, law: HeadLossLaw, open_file: Opener, dialogue: Dialogue
+) -> Brief:
     priced = {
-        key: _catalog(each, f"{name}: catalogs.{key}", open_file, network.law, dialogue)
+        key: _catalog(each, f"{name}: catalogs.{key}", open_file, law, dialogue)
         for key, each in entry.catalogs.items()
     }
     currency = next((currency for _, currency in priced.values() if currency), "")
-    return network, Brief(
-        name=entry.name,
-        description=entry.description,
-        source=entry.source,
+    as_stated = {key: value for key, value in entry if key in names_in(Brief)}
+    return replace(
+        Brief(**as_stated),
         currency=currency if entry.currency is None else entry.currency,
         catalogs={key: catalog for key, (catalog, _) in priced.items()},
         rules=tuple(Rule(**dict(rule)) for rule in entry.decisions),
         limits=_limits(entry.limits),
-        pressure_tolerance=entry.pressure_tolerance,
-        velocity_tolerance=entry.velocity_tolerance,
         load_cases=tuple(
             replace(LoadCase(**dict(case)), limits=_limits(case.limits))
             for case in entry.load_cases
         ),
-        hazen_williams=entry.hazen_williams,
-        whole_run=model.hour == "all",
         references=tuple(
             Reference(each.name, each.pipes, each.source, each.note) for each in entry.references
         ),
+        whole_run=entry.network.hour == "all",
+        crs=entry.network.crs,
+        pumping=Pumping(**dict(entry.pumping)) if entry.pumping else None,
+        fire=_fire(entry.fire) if entry.fire else None,
     )
 
 
@@ -68,7 +90,7 @@ def file_name(path: str) -> str:
     return path.replace("\\", "/").rpartition("/")[2]
 
 
-def _parse(text: str, name: str) -> StudyEntry:
+def _parse(text: str, name: str) -> dict[str, Any]:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"{name} is longer than {MOST_CHARACTERS:,} characters, the limit.")
     try:
@@ -77,16 +99,7 @@ def _parse(text: str, name: str) -> StudyEntry:
         raise InputError(f"{name} is not valid TOML: {error}.") from None
     if not data:
         raise InputError(f"{name} is empty.")
-    version = data.get("version")
-    if isinstance(version, int) and version > VERSION:
-        raise InputError(
-            f"{name} has format version {version}, but this wdn reads up to version {VERSION}. "
-            "Update wdn to open it."
-        )
-    try:
-        return StudyEntry.model_validate(data)
-    except ValidationError as error:
-        raise InputError(*(f"{name}: {_explain(each)}." for each in error.errors())) from None
+    return data
 
 
 def _explain(error: Mapping[str, Any]) -> str:
@@ -121,6 +134,12 @@ def _catalog(
 
 
 def _limits(entry: LimitsEntry) -> Limits:
-    nodes = {node: NodeLimits(**dict(own)) for node, own in entry.nodes.items()}
-    pipes = {pipe: PipeLimits(**dict(own)) for pipe, own in entry.pipes.items()}
-    return replace(Limits(**dict(entry)), nodes=nodes, pipes=pipes)
+    stated = dict(entry)
+    for key, record in EXCEPTIONS.items():
+        stated[key] = {place: record(**dict(own)) for place, own in stated[key].items()}
+    return Limits(**stated)
+
+
+def _fire(entry: FireEntry) -> FireFlow:
+    hydrants = tuple(Hydrants(**dict(each)) for each in entry.hydrants)
+    return FireFlow(hydrants, entry.pressure, entry.max_velocity)

@@ -1,18 +1,24 @@
 """What a study.toml may hold. Validation turns every quantity into SI."""
 
+import math
+from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from types import GenericAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, create_model
 
 from wdn.io import unit_text
+from wdn.io.studies.stated_limits import EXCEPTIONS, STATED_LIMITS, names_in
 from wdn.io.unit_text import parse_choice, parse_quantity
-from wdn.model.brief import DEFAULT_CATALOG, Action, Brief, Choice
+from wdn.model.brief import DEFAULT_CATALOG, Action, Brief, Choice, FireFlow, Pumping
 from wdn.model.load_case import LoadCase
 
 VERSION = 2
+"""Version 2 only adds keys, with defaults that mean what version 1 did. One schema reads both."""
 MOST_LOAD_CASES = 200
 MOST_CATALOGS = 50
+LABEL_MARK = " as "
 
 
 def _quantity(units: unit_text.Units, bare_is_si: bool = True) -> PlainValidator:
@@ -23,6 +29,18 @@ def _id(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def parse_labelled_choice(value: object) -> Choice:
+    """Such as "300 mm", "reline", or "parallel 102.2 mm as DN 125" with the catalogue's label."""
+    choice, _, label = str(value).partition(LABEL_MARK)
+    return replace(parse_choice(choice), size=label.strip())
+
+
+def _hour(value: Any) -> float | str:
+    if value != "all" and not (type(value) in (int, float) and 0 <= value < math.inf):
+        raise ValueError('should be "all" or an hour from 0 up')
+    return value if value == "all" else float(value)
+
+
 Number = Annotated[float, Field(strict=True)]
 Id = Annotated[str, BeforeValidator(_id)]
 Head = Annotated[float, _quantity(unit_text.LENGTH)]
@@ -31,6 +49,7 @@ Velocity = Annotated[float, _quantity(unit_text.VELOCITY)]
 # Nobody thinks of diameters in m or of demands in m³/s, so these two must name their unit.
 Diameter = Annotated[float, _quantity(unit_text.DIAMETER, bare_is_si=False)]
 Flow = Annotated[float, _quantity(unit_text.FLOW, bare_is_si=False)]
+ChoiceText = Annotated[Choice, PlainValidator(parse_labelled_choice)]
 
 
 class Entry(BaseModel):
@@ -39,8 +58,9 @@ class Entry(BaseModel):
 
 class NetworkEntry(Entry):
     file: str
-    hour: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | Literal["all"] = 0.0
+    hour: Annotated[float | Literal["all"], PlainValidator(_hour)] = 0.0
     encoding: str | None = None
+    crs: str | None = None
 
 
 class SizeEntry(Entry):
@@ -48,6 +68,9 @@ class SizeEntry(Entry):
     cost: Number
     roughness: Number | None = None
     reline_cost: Number | None = None
+    name: str = ""
+    material: str = ""
+    rating: Pressure | None = None
 
 
 class CatalogEntry(Entry):
@@ -67,24 +90,26 @@ class RuleEntry(Entry):
     reline_cost: Number | None = None
 
 
-class NodeLimitsEntry(Entry):
-    min_pressure: Pressure | None = None
-    max_pressure: Pressure | None = None
-    min_head: Head | None = None
-    max_head: Head | None = None
-    band_top: Pressure | None = None
+def _limit_keys(record: type) -> dict[str, Any]:
+    return {
+        name: (Annotated[float, _quantity(STATED_LIMITS[name].units)] | None, None)
+        for name in names_in(record)
+    }
 
 
-class PipeLimitsEntry(Entry):
-    min_velocity: Velocity | None = None
-    max_velocity: Velocity | None = None
+def _limits_entry() -> type[Entry]:
+    """A key for each stated limit, and a table of exceptions for each kind of element."""
+    keys: dict[str, Any] = {"all_junctions": (bool, False), "new_pipes_only": (bool, False)}
+    for name, record in EXCEPTIONS.items():
+        own = create_model(record.__name__, __base__=Entry, **_limit_keys(record))
+        keys |= _limit_keys(record) | {name: (GenericAlias(dict, (str, own)), {})}
+    return create_model("LimitsEntry", __base__=Entry, **keys)
 
 
-class LimitsEntry(NodeLimitsEntry, PipeLimitsEntry):
-    nodes: dict[str, NodeLimitsEntry] = {}
-    pipes: dict[str, PipeLimitsEntry] = {}
-    all_junctions: bool = False
-    new_pipes_only: bool = False
+if TYPE_CHECKING:
+    LimitsEntry = Entry
+else:
+    LimitsEntry = _limits_entry()
 
 
 class LoadCaseEntry(Entry):
@@ -102,7 +127,25 @@ class ReferenceEntry(Entry):
     name: str
     source: str = ""
     note: str = ""
-    pipes: dict[str, Annotated[Choice, PlainValidator(parse_choice)]] = {}
+    pipes: dict[str, ChoiceText] = {}
+
+
+class PumpingEntry(Entry):
+    price: Number | None = None
+    years: Number = Pumping.years
+    discount_rate: Number = Pumping.discount_rate
+
+
+class HydrantsEntry(Entry):
+    flow: Flow
+    junctions: tuple[Id, ...] | None = None
+    name: str = ""
+
+
+class FireEntry(Entry):
+    hydrants: list[HydrantsEntry]
+    pressure: Pressure = FireFlow.pressure
+    max_velocity: Velocity | None = None
 
 
 class StudyEntry(Entry):
@@ -120,3 +163,12 @@ class StudyEntry(Entry):
     limits: LimitsEntry = LimitsEntry()
     load_cases: list[LoadCaseEntry] = Field([LoadCaseEntry()], max_length=MOST_LOAD_CASES)
     references: list[ReferenceEntry] = []
+    lifted: tuple[str, ...] = ()
+    pumping: PumpingEntry | None = None
+    fire: FireEntry | None = None
+    min_burst_share: Number | None = None
+    taper: bool = False
+    min_diameter: Diameter | None = None
+    group_runs: bool = False
+    locked: dict[str, ChoiceText] = {}
+    eased: dict[str, Pressure] = {}

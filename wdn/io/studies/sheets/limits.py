@@ -1,18 +1,21 @@
 """Limits as a table: a row for the whole network, a node or a pipe, in one load case or in all."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wdn.io import unit_text
 from wdn.io.studies.sheets.cells import Grid, junction_ids, pipe_ids, read_flags, read_known_ids
-from wdn.io.tables.headings import LOAD_CASE, NODE, PIPE, Field
+from wdn.io.tables.headings import LOAD_CASE, NODE, PIPE, Field, words_of
 from wdn.io.tables.sheets import Cell
 from wdn.io.tables.table import Table
-from wdn.model.limits import Limits, NodeLimits, PipeLimits
+from wdn.model.limits import Limits, NodeLimits, PipeLimits, TankLimits
+from wdn.model.limit_kinds import Quantity
+from wdn.io.studies.stated_limits import STATED_LIMITS, StatedLimit, names_in
 from wdn.model.load_case import LoadCase
-from wdn.model.network import Network
+from wdn.model.network import Network, NodeKind
 from wdn.model.units import Unit, UnitSystem
 
 EVERY_CASE = ""
@@ -32,35 +35,55 @@ _PRESSURE, _HEAD, _VELOCITY = (
 @dataclass(frozen=True)
 class LimitColumn:
     field: Field
-    units: unit_text.Units
-    quantity: str
-    """Its name in a unit system."""
+    limit: StatedLimit
+
+    @property
+    def units(self) -> unit_text.Units:
+        return self.limit.units
 
     def unit(self, units: UnitSystem) -> Unit:
-        return getattr(units, self.quantity)
+        return {
+            Quantity.PRESSURE: units.pressure,
+            Quantity.VELOCITY: units.velocity,
+            Quantity.LEVEL: units.length,
+            Quantity.LIFT: units.length,
+            Quantity.FLOW: units.flow,
+            Quantity.DIAMETER: units.diameter,
+            Quantity.HEAD_LOSS: Unit("m/km", 1.0),
+            Quantity.SHARE: Unit("%", 0.01),
+        }[self.limit.quantity]
 
 
-def _field(name: str, side: str, quantity: str, unless: str = "(?!)") -> Field:
-    return Field(name, rf"^(?=.*({side}))(?=.*({quantity}))", unless)
+def _both(side: str, quantity: str) -> str:
+    return rf"^(?=.*({side}))(?=.*({quantity}))"
 
 
-_AS_PRESSURE, _AS_HEAD = (unit_text.PRESSURE, "pressure"), (unit_text.LENGTH, "length")
-_AS_VELOCITY = (unit_text.VELOCITY, "velocity")
-LIMIT_COLUMNS = {
-    "min_pressure": LimitColumn(
-        _field("Least pressure", _LEAST, _PRESSURE, _GREATEST), *_AS_PRESSURE
-    ),
-    "max_pressure": LimitColumn(_field("Greatest pressure", _GREATEST, _PRESSURE), *_AS_PRESSURE),
-    "min_head": LimitColumn(
-        _field("Least head", _LEAST, _HEAD, f"{_PRESSURE}|{_GREATEST}"), *_AS_HEAD
-    ),
-    "max_head": LimitColumn(_field("Greatest head", _GREATEST, _HEAD, _PRESSURE), *_AS_HEAD),
-    "band_top": LimitColumn(Field("Top of band", r"\bband\b"), *_AS_PRESSURE),
-    "min_velocity": LimitColumn(_field("Least velocity", _LEAST, _VELOCITY), *_AS_VELOCITY),
-    "max_velocity": LimitColumn(_field("Greatest velocity", _GREATEST, _VELOCITY), *_AS_VELOCITY),
+_USUAL_WORDS = {
+    "min_pressure": (_both(_LEAST, _PRESSURE), _GREATEST),
+    "max_pressure": (_both(_GREATEST, _PRESSURE),),
+    "min_head": (_both(_LEAST, _HEAD), _PRESSURE, _GREATEST, "loss"),
+    "max_head": (_both(_GREATEST, _HEAD), _PRESSURE, "loss"),
+    "band_top": (r"\bband\b",),
+    "min_velocity": (_both(_LEAST, _VELOCITY),),
+    "max_velocity": (_both(_GREATEST, _VELOCITY),),
+    "max_head_loss": ("head ?loss",),
+    "min_level": (_both(_LEAST, "level") + "|reserve",),
+    "end_level": ("last day|end level",),
 }
-NODE_LIMITS = [each.name for each in fields(NodeLimits)]
-PIPE_LIMITS = [each.name for each in fields(PipeLimits)]
+"""What a heading must contain, then what it must not. Any other limit goes by its label."""
+
+
+def _field(name: str) -> Field:
+    labels = {key: f"^{re.escape(words_of(each.label))}" for key, each in STATED_LIMITS.items()}
+    if name not in _USUAL_WORDS:
+        return Field(STATED_LIMITS[name].label, labels[name])
+    words, *unless = _USUAL_WORDS[name]
+    unless += [label for key, label in labels.items() if key not in _USUAL_WORDS]
+    return Field(STATED_LIMITS[name].label, words, "|".join(unless) or Field.unless)
+
+
+LIMIT_COLUMNS = {name: LimitColumn(_field(name), each) for name, each in STATED_LIMITS.items()}
+NODE_LIMITS, PIPE_LIMITS, TANK_LIMITS = map(names_in, (NodeLimits, PipeLimits, TankLimits))
 FLAGS = {
     "all_junctions": Field("Also without demand", "without demand"),
     "new_pipes_only": Field("New pipes only", "new pipes"),
@@ -75,7 +98,7 @@ def limits_grid(by_case: Mapping[str, Limits], units: UnitSystem) -> Grid:
     ]
     for case, limits in by_case.items():
         places: list[tuple[str | None, str | None, Any]] = [(None, None, limits)]
-        places += [(node, None, own) for node, own in limits.nodes.items()]
+        places += [(node, None, own) for node, own in {**limits.nodes, **limits.tanks}.items()]
         places += [(None, pipe, own) for pipe, own in limits.pipes.items()]
         for node, pipe, own in places:
             figures = [
@@ -91,7 +114,9 @@ def limits_grid(by_case: Mapping[str, Limits], units: UnitSystem) -> Grid:
 def read_limits(table: Table, network: Network, cases: Collection[str]) -> dict[str, Limits]:
     """The limits by load case; those of the study itself are under EVERY_CASE."""
     names = table.texts(table.column(LOAD_CASE))
-    nodes = read_known_ids(table, table.column(NODE), junction_ids(network), "junction")
+    tanks = {node.id for node in network.nodes if node.kind == NodeKind.TANK}
+    known = {*junction_ids(network), *tanks}
+    nodes = read_known_ids(table, table.column(NODE), known, "junction or tank")
     pipes = read_known_ids(table, table.column(_PIPE), pipe_ids(network), "pipe")
     figures = {
         name: read_limit(table, table.column(column.field), name)
@@ -108,13 +133,13 @@ def read_limits(table: Table, network: Network, cases: Collection[str]) -> dict[
         own = stated.setdefault(case, {}).setdefault((node, pipe), {})
         if case and case not in cases:
             table.complain(row, table.column(LOAD_CASE), f"there is no load case '{case}'.")
-        elif problem := _misplaced(values, node, pipe):
+        elif problem := _misplaced(values, node, pipe, node in tanks):
             table.complain(row, 0, problem)
         elif own.keys() & values.keys() and not table.problems:
             table.complain(row, 0, "an earlier row already sets this limit here.")
         else:
             own |= values
-    return {case: _limits(places) for case, places in stated.items()}
+    return {case: _limits(places, tanks) for case, places in stated.items()}
 
 
 def with_case_limits(
@@ -137,19 +162,24 @@ def read_limit(
     return [free if is_free(row[column]) else next(figures) for row in table.rows]
 
 
-def _misplaced(values: Mapping[str, Any], node: str, pipe: str) -> str | None:
+def _misplaced(values: Mapping[str, Any], node: str, pipe: str, is_tank: bool) -> str | None:
     if node and pipe:
         return "a row names a node or a pipe, not both."
-    if node and values.keys() - NODE_LIMITS:
-        return f"node {node} can have only limits of pressure and head."
-    if pipe and values.keys() - PIPE_LIMITS:
-        return f"pipe {pipe} can have only limits of velocity."
+    place, allowed = f"pipe {pipe}", PIPE_LIMITS
+    if node:
+        place = f"tank {node}" if is_tank else f"junction {node}"
+        allowed = TANK_LIMITS if is_tank else NODE_LIMITS
+    if (node or pipe) and values.keys() - allowed:
+        labels = ", ".join(STATED_LIMITS[name].label.lower() for name in allowed)
+        return f"{place} can have only these limits: {labels}."
     return None
 
 
-def _limits(places: Mapping[tuple[str, str], Mapping[str, Any]]) -> Limits:
+def _limits(places: Mapping[tuple[str, str], Mapping[str, Any]], tanks: Collection[str]) -> Limits:
+    at_nodes = {node: own for (node, _), own in places.items() if node and own}
     return Limits(
         **places.get(("", ""), {}),
-        nodes={node: NodeLimits(**own) for (node, _), own in places.items() if node and own},
+        nodes={node: NodeLimits(**own) for node, own in at_nodes.items() if node not in tanks},
         pipes={pipe: PipeLimits(**own) for (_, pipe), own in places.items() if pipe and own},
+        tanks={node: TankLimits(**own) for node, own in at_nodes.items() if node in tanks},
     )

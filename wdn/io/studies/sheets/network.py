@@ -40,7 +40,7 @@ def nodes_grid(network: Network, units: UnitSystem) -> Grid:
     headings = [NODE.name, _in(ELEVATION, units.length), _in(DEMAND, units.flow), X.name, Y.name]
     length, flow = units.length.in_si, units.flow.in_si
     return [headings] + [
-        [node.id, in_unit(node.elevation, length), in_unit(node.demand, flow), node.x, node.y]
+        [node.id, in_unit(node.elevation, length), in_unit(node.demand, flow), *_place(node, network)]
         for node in network.nodes
         if node.kind == NodeKind.JUNCTION
     ]
@@ -52,7 +52,7 @@ def sources_grid(network: Network, units: UnitSystem) -> Grid:
     for node in network.nodes:
         floor = in_unit(node.elevation, length.in_si) if node.kind == NodeKind.TANK else None
         if node.kind != NodeKind.JUNCTION:
-            grid.append([node.id, in_unit(node.head, length.in_si), floor, node.x, node.y])
+            grid.append([node.id, in_unit(node.head, length.in_si), floor, *_place(node, network)])
     return grid
 
 
@@ -171,6 +171,11 @@ def _new_ids(table: Table, column: int | None, taken: Collection[str]) -> list[s
             rule = f"at most {LONGEST_EPANET_ID} characters and no quotes or semicolons"
             table.complain(row, column, f"'{id[:40]}' cannot be an id, which has {rule}.")
     return ids
+
+
+def _place(node: Node, network: Network) -> tuple[float | None, float | None]:
+    """A layout of our own making is left out, as it would come back as real."""
+    return (node.x, node.y) if network.has_coordinates else (None, None)
 
 
 def _places(table: Table) -> list[tuple[float, float]]:

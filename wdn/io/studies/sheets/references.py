@@ -1,4 +1,7 @@
-"""Published designs as a table, one row for each design and pipe."""
+"""Choices as tables, one row a pipe: those of published designs, and those that are locked."""
+
+from collections.abc import Mapping
+from dataclasses import replace
 
 from wdn.io.studies.sheets.cells import Grid
 from wdn.io.studies.sheets.sizes import size_unit
@@ -6,23 +9,35 @@ from wdn.io.tables.designs import read_choices
 from wdn.io.tables.headings import ACTION, DIAMETER, PIPE, Field
 from wdn.io.tables.table import Table
 from wdn.io.unit_text import in_unit
-from wdn.model.brief import Brief, Reference
+from wdn.model.brief import Brief, Choice, Reference
 from wdn.model.units import DIAMETER_UNITS
 
 DESIGN = Field("Design", "^design$")
 SOURCE = Field("Source", "^source$")
 NOTE = Field("Note", "^note$")
+LABEL = Field("Label", "^label$")
+
+
+def choices_grid(choices: Mapping[str, Choice], brief: Brief) -> Grid:
+    unit = DIAMETER_UNITS[size_unit(brief)]
+    return [[PIPE.name, f"{DIAMETER.name} ({unit.symbol})", ACTION.name, LABEL.name]] + [
+        [pipe, in_unit(choice.diameter, unit.in_si), choice.action, choice.size]
+        for pipe, choice in choices.items()
+    ]
+
+
+def read_labelled_choices(table: Table) -> dict[str, Choice]:
+    pipes = table.ids(table.column(PIPE))
+    labels = dict(zip(pipes, table.texts(table.column(LABEL)), strict=True))
+    return {pipe: replace(each, size=labels[pipe]) for pipe, each in read_choices(table).items()}
 
 
 def references_grid(brief: Brief) -> Grid:
-    unit = DIAMETER_UNITS[size_unit(brief)]
-    diameter = f"{DIAMETER.name} ({unit.symbol})"
-    grid: Grid = [[DESIGN.name, PIPE.name, diameter, ACTION.name, SOURCE.name, NOTE.name]]
+    grid: Grid = [[DESIGN.name, *choices_grid({}, brief)[0], SOURCE.name, NOTE.name]]
     for reference in brief.references:
         about = [reference.source, reference.note]
-        for pipe, choice in reference.choices.items():
-            size = in_unit(choice.diameter, unit.in_si)
-            grid.append([reference.name, pipe, size, choice.action, *about])
+        for row in choices_grid(reference.choices, brief)[1:]:
+            grid.append([reference.name, *row, *about])
             about = ["", ""]
     return grid
 
@@ -31,5 +46,5 @@ def read_references(table: Table) -> tuple[Reference, ...]:
     references = []
     for name, part in table.parts(table.column(DESIGN)).items():
         source, note = (" ".join(part.texts(part.column(each))).strip() for each in (SOURCE, NOTE))
-        references.append(Reference(name, read_choices(part), source, note))
+        references.append(Reference(name, read_labelled_choices(part), source, note))
     return tuple(references)
