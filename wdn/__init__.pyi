@@ -10,7 +10,9 @@ from .experiments.statistics import summary_table as summary_table
 from .io.runs.folder import open_run as open_run
 from .io.runs.folder import save_run as save_run
 from .io.runs.run_file import SavedRun as SavedRun
-from .io.studies.load import load_study as load_study
+from .loading.load import load_study as load_study
+from .loading.load import revise as revise
+from .search.optimizer import Optimizer as Optimizer
 from .io.studies.samples import sample_names as sample_names
 from .model.brief import Choice as Choice
 from .model.errors import InputError as InputError

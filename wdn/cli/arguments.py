@@ -1,11 +1,12 @@
 """Arguments that several commands share."""
 
 import argparse
-import math
-from typing import Literal
+import logging
 
 from wdn.cli.terminal import note
-from wdn.io.studies.load import load_study
+from wdn.loading.load import load_study
+from wdn.cli.study_options import add_study_options, given_options
+from wdn.cli.study_options import finite_number as finite_number
 from wdn.model.study import Study
 
 
@@ -15,38 +16,37 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="STUDY",
         help="a sample (see 'wdn samples'), a study.toml, a workbook, an .inp file or a saved run",
     )
-    group = parser.add_argument_group("completing or overriding the study")
-    group.add_argument(
-        "--catalog", metavar="FILE", help="sizes and prices, such as diameter_mm,cost_per_m"
-    )
-    for flag, unit, text in (
-        ("--min-pressure", "M", "least pressure, in m"),
-        ("--max-pressure", "M", "greatest pressure, in m"),
-        ("--min-velocity", "M/S", "least velocity, in m/s"),
-        ("--max-velocity", "M/S", "greatest velocity, in m/s"),
-    ):
-        group.add_argument(flag, type=finite_number, metavar=unit, help=text)
-    group.add_argument(
-        "--hour",
-        type=_hour,
-        metavar="H|peak|all",
-        help="the time in the model's patterns to take demands at (default: the study's, or 0)",
-    )
+    add_study_options(parser)
 
 
 def study_from(args: argparse.Namespace) -> Study:
-    study = load_study(
-        args.study,
-        catalog=args.catalog,
-        min_pressure=args.min_pressure,
-        max_pressure=args.max_pressure,
-        min_velocity=args.min_velocity,
-        max_velocity=args.max_velocity,
-        hour=args.hour,
-    )
+    return study_with_notes(args)[0]
+
+
+def study_with_notes(args: argparse.Namespace) -> tuple[Study, list[str]]:
+    """Also shows the notes: what was assumed in reading the model and its tables."""
+    logger, handler = logging.getLogger("wdn"), _Notes()
+    logger.addHandler(handler)
+    try:
+        study = load_study(args.study, **given_options(args))
+    finally:
+        logger.removeHandler(handler)
     for remark in study.network.notes:
+        handler.add(remark)
+    return study, handler.notes
+
+
+class _Notes(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.notes: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.add(record.getMessage())
+
+    def add(self, remark: str) -> None:
+        self.notes.append(remark)
         note(f"Note: {remark}")
-    return study
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -66,16 +66,6 @@ def add_settings_argument(parser: argparse.ArgumentParser | argparse._ArgumentGr
     )
 
 
-def finite_number(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
-    return number
-
-
 def count(text: str) -> int:
     return _whole_number(text, least=1)
 
@@ -92,20 +82,6 @@ def _whole_number(text: str, least: int) -> int:
     if number < least:
         raise argparse.ArgumentTypeError(f"'{text}' must be a whole number, {least} or more")
     return number
-
-
-def _hour(text: str) -> float | Literal["peak", "all"]:
-    if text.lower() == "all":
-        return "all"
-    if text.lower() == "peak":
-        return "peak"
-    try:
-        hour = finite_number(text)
-    except argparse.ArgumentTypeError:
-        hour = -1.0
-    if hour < 0:
-        raise argparse.ArgumentTypeError(f"'{text}' must be peak, all or an hour from 0 up")
-    return hour
 
 
 def _setting(text: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from wdn.cli import arguments, display, status
 from wdn.cli.run_output import print_run, run_as_json
 from wdn.cli.terminal import cancel_on_interrupt, note, print_json, print_table, progress_bar, warn
 from wdn.io.runs.run_file import SUFFIX
+from wdn.io.studies.load import files_of
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
@@ -103,12 +104,8 @@ def _setup(args: argparse.Namespace, study: Study) -> Setup:
 
 def _check_destination(path: Path, args: argparse.Namespace, study: Study) -> None:
     check_export_path(path)
-    if not path.exists():
-        return
-    named = [Path(name) for name in (args.study, args.catalog) if name]
-    model = study.network.file
-    is_model = model and path.name == Path(model.name).name and path.read_bytes() == model.content
-    if is_model or any(source.exists() and source.samefile(path) for source in named):
+    inputs = [*files_of(args.study), *([Path(args.catalog)] if args.catalog else [])]
+    if path.exists() and any(path.samefile(each) for each in inputs):
         raise InputError(f"{path} is an input of this study. Export under another name.")
 
 

@@ -12,14 +12,16 @@ from wdn.io.runs.records import Header
 from wdn.io.runs.run_file import SUFFIX, SavedRun, dump_run, parse_run, read_header
 from wdn.io.studies.load import read_file
 from wdn.model.errors import InputError
+from wdn.model.run import Run
 
 
 def data_folder() -> Path:
     return Path(os.environ.get("WDN_DATA_DIR") or user_data_path("wdn", appauthor=False))
 
 
-def save_run(saved: SavedRun, path: str | Path) -> None:
-    """Write a run with its study, shortlist and scenarios as one file, usually `NAME.wdn`."""
+def save_run(saved: SavedRun | Run, path: str | Path) -> None:
+    """Write a run with its study, and any shortlist and scenarios, as one file: `NAME.wdn`."""
+    saved = SavedRun(saved, Path(path).stem) if isinstance(saved, Run) else saved
     write_atomically(Path(path), dump_run(saved))
 
 

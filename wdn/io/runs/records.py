@@ -1,4 +1,4 @@
-"""The two JSON members of a saved run, in format version 1. Quantities are in SI."""
+"""The two JSON members of a saved run, in format version 2. Quantities are in SI."""
 
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 
 FORMAT = "wdn-run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Stamp(BaseModel):
@@ -55,8 +55,8 @@ class DecisionRecord(BaseModel):
     """What the numbers in a design mean, so that they outlive any renumbering of options."""
 
     pipes: tuple[str, ...]
-    options: list[tuple[Action, FiniteFloat]]
-    """The action, and the diameter of the new pipe."""
+    options: list[tuple[Action, FiniteFloat, str]]
+    """The action, the bore of the new pipe, and its label where the bore does not name it."""
 
 
 class MilestoneRecord(BaseModel):

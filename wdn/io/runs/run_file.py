@@ -16,7 +16,9 @@ from wdn import __version__
 from wdn.io.runs.records import FORMAT, FORMAT_VERSION, DecisionRecord, Header, Results, Stamp
 from wdn.io.studies.study_file import model_file, study_from_toml, study_to_toml
 from wdn.model.arrays import Design, Designs, frozen
-from wdn.model.brief import Choice
+from wdn.model.brief import Action, Choice
+from wdn.model.decisions import Decision
+from wdn.io.runs.migrations import migrated
 from wdn.model.errors import InputError, raise_if_any
 from wdn.model.run import EpanetCheck, Milestone, Run
 from wdn.model.scenario import Scenario
@@ -58,7 +60,7 @@ def read_header(file: IO[bytes], name: str) -> Header:
 def parse_run(content: bytes, name: str) -> SavedRun:
     """`name` is the file's, for messages."""
     with _opened(io.BytesIO(content), name) as (archive, header):
-        results = Results.model_validate_json(_member(archive, RESULTS))
+        results = Results.model_validate_json(migrated(_member(archive, RESULTS), header.format_version))
         text, model = _member(archive, STUDY).decode("utf-8"), _member(archive, MODEL)
         return _restored(header, results, study_from_toml(text, {header.model_name: model}))
 
@@ -134,8 +136,7 @@ def _header(saved: SavedRun, model_name: str) -> Header:
 def _results(saved: SavedRun) -> Results:
     run = saved.run
     decisions = [
-        {"pipes": each.pipes, "options": [(one.action, one.diameter) for one in each.options]}
-        for each in run.study.decisions
+        {"pipes": each.pipes, "options": _options(each)} for each in run.study.decisions
     ]
     return Results.model_validate(
         {
@@ -149,6 +150,11 @@ def _results(saved: SavedRun) -> Results:
             "scenarios": dict(saved.scenarios),
         }
     )
+
+
+def _options(decision: Decision) -> list[tuple[Action | None, float, str]]:
+    choices = map(decision.choice, range(len(decision.options)))
+    return [(choice.action, choice.diameter, choice.size) for choice in choices]
 
 
 def _restored(header: Header, results: Results, study: Study) -> SavedRun:
@@ -197,9 +203,10 @@ def _scores(results: Results, study: Study, designs: Designs) -> Scores:
         if len(values) != len(designs):
             raise ValueError("its scores do not match its designs")
         table[:, column] = np.array(values, dtype=float)
-    table[:, Column.OTHER_LIMITS :] = np.nan_to_num(table[:, Column.OTHER_LIMITS :])
     scores = Scores(frozen(table))
-    if not np.allclose(scores.cost, study.cost(designs)) or np.isnan(scores.violation).any():
+    capital = study.cost(designs)
+    priced = np.isclose(scores.cost, capital + table[:, Column.ENERGY_COST])
+    if not priced[scores.converged].all() or np.isnan(scores.violation).any():
         raise ValueError("its scores do not match its study")
     return scores
 
@@ -221,12 +228,12 @@ class _Numbering:
         self._columns = [column_of[decision.pipes] for decision in study.decisions]
         self._options = []
         for decision, column in zip(study.decisions, self._columns, strict=True):
-            exact = {(each.action, each.diameter): i for i, each in enumerate(decision.options)}
+            exact = {option: index for index, option in enumerate(_options(decision))}
             found = [
-                exact[action, size]
-                if (action, size) in exact
-                else decision.find(Choice(size, action))
-                for action, size in records[column].options
+                exact[action, bore, label]
+                if (action, bore, label) in exact
+                else decision.find(Choice(bore, action, label))
+                for action, bore, label in records[column].options
             ]
             if None in found:
                 raise ValueError(f"the options of decision {decision.name} do not match its study")

@@ -8,15 +8,15 @@ import tomli_w
 
 from wdn.io import unit_text
 from wdn.io.inp.writer import write_inp
+from wdn.io.studies.stated_limits import EXCEPTIONS, STATED_LIMITS
 from wdn.io.studies.study_reader import Opener, file_name, read_study_parts
-from wdn.io.studies.study_schema import LABEL_MARK, VERSION
+from wdn.io.studies.study_schema import VERSION
 from wdn.io.tables.questions import Dialogue
 from wdn.io.text import decode
 from wdn.io.unit_text import format_choice, format_quantity
+from wdn.model.brief import Choice, FireFlow, Reference
 from wdn.model.catalog import Catalog
 from wdn.model.errors import InputError
-from wdn.model.brief import Choice, FireFlow, Reference
-from wdn.io.studies.stated_limits import EXCEPTIONS, STATED_LIMITS
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network
 from wdn.model.study import Study
@@ -146,7 +146,7 @@ def _reference(reference: Reference) -> dict[str, Any]:
 
 
 def _choices(choices: Mapping[str, Choice]) -> dict[str, str]:
-    return {pipe: format_choice(choice) + (choice.size and LABEL_MARK + choice.size) for pipe, choice in choices.items()}
+    return {pipe: format_choice(choice) for pipe, choice in choices.items()}
 
 
 def _load_case(case: LoadCase, flow_unit: str) -> dict[str, Any]:

@@ -9,7 +9,14 @@ from pydantic import ValidationError
 
 from wdn.io.inp.reader import read_network
 from wdn.io.studies.stated_limits import EXCEPTIONS, names_in
-from wdn.io.studies.study_schema import VERSION, CatalogEntry, FireEntry, NetworkEntry, LimitsEntry, StudyEntry
+from wdn.io.studies.study_schema import (
+    VERSION,
+    CatalogEntry,
+    FireEntry,
+    LimitsEntry,
+    NetworkEntry,
+    StudyEntry,
+)
 from wdn.io.tables.catalogs import read_catalog
 from wdn.io.tables.questions import Dialogue
 from wdn.model.brief import Brief, FireFlow, Hydrants, Pumping, Reference, Rule
@@ -31,6 +38,11 @@ def read_study_parts(
     entry = checked_entry(_parse(text, name), name)
     network = read_model(entry.network, open_file, trusted=trusted)
     return network, read_brief(entry, name, network.law, open_file, dialogue)
+
+
+def files_named(text: str, name: str) -> list[str]:
+    entry = checked_entry(_parse(text, name), name)
+    return [entry.network.file, *(each.file for each in entry.catalogs.values() if each.file)]
 
 
 def checked_entry(keys: Mapping[str, Any], name: str) -> StudyEntry:

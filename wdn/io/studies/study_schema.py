@@ -1,7 +1,6 @@
 """What a study.toml may hold. Validation turns every quantity into SI."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from types import GenericAlias
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -18,7 +17,6 @@ VERSION = 2
 """Version 2 only adds keys, with defaults that mean what version 1 did. One schema reads both."""
 MOST_LOAD_CASES = 200
 MOST_CATALOGS = 50
-LABEL_MARK = " as "
 
 
 def _quantity(units: unit_text.Units, bare_is_si: bool = True) -> PlainValidator:
@@ -27,12 +25,6 @@ def _quantity(units: unit_text.Units, bare_is_si: bool = True) -> PlainValidator
 
 def _id(value: Any) -> Any:
     return str(value) if type(value) is int else value
-
-
-def parse_labelled_choice(value: object) -> Choice:
-    """Such as "300 mm", "reline", or "parallel 102.2 mm as DN 125" with the catalogue's label."""
-    choice, _, label = str(value).partition(LABEL_MARK)
-    return replace(parse_choice(choice), size=label.strip())
 
 
 def _hour(value: Any) -> float | str:
@@ -49,7 +41,7 @@ Velocity = Annotated[float, _quantity(unit_text.VELOCITY)]
 # Nobody thinks of diameters in m or of demands in m³/s, so these two must name their unit.
 Diameter = Annotated[float, _quantity(unit_text.DIAMETER, bare_is_si=False)]
 Flow = Annotated[float, _quantity(unit_text.FLOW, bare_is_si=False)]
-ChoiceText = Annotated[Choice, PlainValidator(parse_labelled_choice)]
+ChoiceText = Annotated[Choice, PlainValidator(parse_choice)]
 
 
 class Entry(BaseModel):

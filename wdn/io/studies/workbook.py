@@ -9,6 +9,14 @@ from wdn.io import unit_text
 from wdn.io.inp.reader import read_network
 from wdn.io.inp.writer import write_inp
 from wdn.io.studies.sheets import network as tables
+from wdn.io.studies.sheets.junctions import (
+    EASED_PRESSURE,
+    FIRE_FLOW,
+    eased_grid,
+    hydrants_grid,
+    read_eased,
+    read_hydrants,
+)
 from wdn.io.studies.sheets.limits import (
     EVERY_CASE,
     LIMIT_COLUMNS,
@@ -18,12 +26,26 @@ from wdn.io.studies.sheets.limits import (
     with_case_limits,
 )
 from wdn.io.studies.sheets.load_cases import load_cases_grid, read_load_cases
-from wdn.io.studies.sheets.references import DESIGN, choices_grid, read_labelled_choices, read_references, references_grid
-from wdn.io.studies.sheets.rules import PIPES, read_rules, rules_grid
-from wdn.io.studies.sheets.settings import SETTING, VALUE, WHOLE_RUN, check_version, read_settings, settings_grid, settings_of, with_settings
 from wdn.io.studies.sheets.model_text import fits_tables, model_sheet, read_model_sheet
-from wdn.io.studies.sheets.junctions import EASED_PRESSURE, FIRE_FLOW, eased_grid, hydrants_grid, read_eased, read_hydrants
+from wdn.io.studies.sheets.references import (
+    DESIGN,
+    choices_grid,
+    read_references,
+    references_grid,
+)
+from wdn.io.studies.sheets.rules import PIPES, read_rules, rules_grid
+from wdn.io.studies.sheets.settings import (
+    SETTING,
+    VALUE,
+    WHOLE_RUN,
+    check_version,
+    read_settings,
+    settings_grid,
+    settings_of,
+    with_settings,
+)
 from wdn.io.studies.sheets.sizes import read_catalogs, sizes_grid
+from wdn.io.tables.designs import read_choices
 from wdn.io.tables.headings import (
     DEMAND,
     DIAMETER,
@@ -206,12 +228,14 @@ def _flow_units(nodes: Table) -> str:
     return next((code for code, unit in FLOW_UNITS.items() if unit.symbol == symbol), "LPS")
 
 
-def _read_brief(found: dict[str, Table], network: Network, brief: Brief, settings: dict[str, Any]) -> Brief:
+def _read_brief(
+    found: dict[str, Table], network: Network, brief: Brief, settings: dict[str, Any]
+) -> Brief:
     if "Hydrants" in found and (hydrants := read_hydrants(found["Hydrants"], network)):
         brief = replace(brief, fire=FireFlow(hydrants))
     brief = with_settings(brief, settings)
     if locked := found.get("Locked"):
-        brief = replace(brief, locked=read_labelled_choices(locked))
+        brief = replace(brief, locked=read_choices(locked))
     if eased := found.get("Eased"):
         brief = replace(brief, eased=read_eased(eased, network))
     if sizes := found.get("Sizes"):

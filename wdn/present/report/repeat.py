@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from wdn.io.runs.run_file import SUFFIX
-from wdn.io.studies.load import load_study
+from wdn.loading.load import load_study
 from wdn.io.studies.samples import sample_names
 from wdn.model.run import Ending, Run
 from wdn.present.wording import file_stem

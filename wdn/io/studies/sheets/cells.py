@@ -34,7 +34,7 @@ def id_list(ids: Iterable[str]) -> str:
 def short_id_list(ids: Sequence[str], known: Collection[str]) -> str:
     """As one range, such as "P1-P196", where that stands for just these ids."""
     span = f"{ids[0]}-{ids[-1]}" if len(ids) > 3 else ""
-    return span if span and span not in known and _matching(span, known) == [*ids] else id_list(ids)
+    return span if span and span not in known and ids_matching(span, known) == [*ids] else id_list(ids)
 
 
 def read_id_lists(
@@ -47,7 +47,7 @@ def read_id_lists(
         ids: list[str] = []
         for name in _names(text, known):
             if name not in known and name not in meanings:
-                meanings[name] = _matching(name, known)
+                meanings[name] = ids_matching(name, known)
             if not (meant := meanings.get(name, [name])):
                 table.complain(row, column, f"the network has no {kind} {name[:40]}.")
             ids += meant
@@ -90,7 +90,8 @@ def _names(text: str, known: Collection[str]) -> Iterator[str]:
         yield from [piece] if piece in known else re.findall(r"[^\s,;،]+", piece)
 
 
-def _matching(name: str, known: Collection[str]) -> list[str]:
+def ids_matching(name: str, known: Collection[str]) -> list[str]:
+    """Those in a range, such as "P1-P20", or that fit a pattern, such as "dup*"."""
     name = plain(name)
     ends = re.fullmatch(r"(\D*)([0-9]{1,18})[-–]\1([0-9]{1,18})", name)
     if not ends:

@@ -8,12 +8,12 @@ from typing import Any
 
 from wdn.io import unit_text
 from wdn.io.studies.sheets.cells import Grid, junction_ids, pipe_ids, read_flags, read_known_ids
+from wdn.io.studies.stated_limits import STATED_LIMITS, StatedLimit, names_in
 from wdn.io.tables.headings import LOAD_CASE, NODE, PIPE, Field, words_of
 from wdn.io.tables.sheets import Cell
 from wdn.io.tables.table import Table
-from wdn.model.limits import Limits, NodeLimits, PipeLimits, TankLimits
 from wdn.model.limit_kinds import Quantity
-from wdn.io.studies.stated_limits import STATED_LIMITS, StatedLimit, names_in
+from wdn.model.limits import Limits, NodeLimits, PipeLimits, TankLimits
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network, NodeKind
 from wdn.model.units import Unit, UnitSystem

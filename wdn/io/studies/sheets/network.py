@@ -40,7 +40,12 @@ def nodes_grid(network: Network, units: UnitSystem) -> Grid:
     headings = [NODE.name, _in(ELEVATION, units.length), _in(DEMAND, units.flow), X.name, Y.name]
     length, flow = units.length.in_si, units.flow.in_si
     return [headings] + [
-        [node.id, in_unit(node.elevation, length), in_unit(node.demand, flow), *_place(node, network)]
+        [
+            node.id,
+            in_unit(node.elevation, length),
+            in_unit(node.demand, flow),
+            *_place(node, network),
+        ]
         for node in network.nodes
         if node.kind == NodeKind.JUNCTION
     ]

@@ -1,7 +1,6 @@
 """Choices as tables, one row a pipe: those of published designs, and those that are locked."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from wdn.io.studies.sheets.cells import Grid
 from wdn.io.studies.sheets.sizes import size_unit
@@ -15,21 +14,14 @@ from wdn.model.units import DIAMETER_UNITS
 DESIGN = Field("Design", "^design$")
 SOURCE = Field("Source", "^source$")
 NOTE = Field("Note", "^note$")
-LABEL = Field("Label", "^label$")
 
 
 def choices_grid(choices: Mapping[str, Choice], brief: Brief) -> Grid:
     unit = DIAMETER_UNITS[size_unit(brief)]
-    return [[PIPE.name, f"{DIAMETER.name} ({unit.symbol})", ACTION.name, LABEL.name]] + [
+    return [[PIPE.name, f"{DIAMETER.name} ({unit.symbol})", ACTION.name, "Product"]] + [
         [pipe, in_unit(choice.diameter, unit.in_si), choice.action, choice.size]
         for pipe, choice in choices.items()
     ]
-
-
-def read_labelled_choices(table: Table) -> dict[str, Choice]:
-    pipes = table.ids(table.column(PIPE))
-    labels = dict(zip(pipes, table.texts(table.column(LABEL)), strict=True))
-    return {pipe: replace(each, size=labels[pipe]) for pipe, each in read_choices(table).items()}
 
 
 def references_grid(brief: Brief) -> Grid:
@@ -46,5 +38,5 @@ def read_references(table: Table) -> tuple[Reference, ...]:
     references = []
     for name, part in table.parts(table.column(DESIGN)).items():
         source, note = (" ".join(part.texts(part.column(each))).strip() for each in (SOURCE, NOTE))
-        references.append(Reference(name, read_labelled_choices(part), source, note))
+        references.append(Reference(name, read_choices(part), source, note))
     return tuple(references)
