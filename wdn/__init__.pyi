@@ -10,10 +10,9 @@ from .experiments.statistics import summary_table as summary_table
 from .io.runs.folder import open_run as open_run
 from .io.runs.folder import save_run as save_run
 from .io.runs.run_file import SavedRun as SavedRun
+from .io.studies.samples import sample_names as sample_names
 from .loading.load import load_study as load_study
 from .loading.load import revise as revise
-from .search.optimizer import Optimizer as Optimizer
-from .io.studies.samples import sample_names as sample_names
 from .model.brief import Choice as Choice
 from .model.errors import InputError as InputError
 from .model.run import Run as Run
@@ -28,6 +27,7 @@ from .search.compromise import nash as nash
 from .search.compromise import nearest_to_ideal as nearest_to_ideal
 from .search.compromise import young as young
 from .search.optimization import optimize as optimize
+from .search.optimizer import Optimizer as Optimizer
 from .search.published.pymoo.adapter import Pymoo as Pymoo
 from .whatif.failures import pipe_failures as pipe_failures
 from .whatif.fire_flow import fire_flows as fire_flows

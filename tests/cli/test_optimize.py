@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from tests.cli.running import Outcome, wdn
+from wdn import load_study
 from wdn.cli.run_output import run_as_json
-from wdn.io.studies.load import load_study
 from wdn.io.studies.samples import samples_folder
 from wdn.model.run import EpanetCheck
 from wdn.search.optimization import optimize

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.awkward import awkward_run
+from wdn import load_study
 from wdn.io.runs import run_file
 from wdn.io.runs.folder import RunStore, data_folder
 from wdn.io.runs.run_file import SavedRun, dump_run, parse_run
-from wdn.io.studies.load import load_study
 from wdn.model.errors import InputError
 from wdn.model.scenario import Scenario
 from wdn.search.optimization import optimize
@@ -48,7 +48,7 @@ def edited(content, member, edit):
 
 
 def newer(content):
-    return edited(content, "run.json", lambda run: run.update(format_version=2, seed="changed"))
+    return edited(content, "run.json", lambda run: run.update(format_version=3, seed="changed"))
 
 
 def test_a_run_comes_back_whole(saved, content):

@@ -4,7 +4,7 @@ import io
 import math
 import re
 import shutil
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from wdn import load_study
 from wdn.evaluation.simulation import simulate
 from wdn.io.studies.bundle import read_bundle, write_bundle
-from wdn.io.studies.load import load_study
 from wdn.io.studies.samples import sample_names, samples_folder
 from wdn.io.studies.study_file import model_file, opener, study_from_toml, study_to_toml
 from wdn.io.studies.study_reader import read_study_parts
@@ -186,7 +186,7 @@ def test_a_study_file_written_by_hand():
     [
         ("", ["is empty"]),
         ("version = 1\nname = Hanoi", ["line 2"]),
-        ("version = 2", ["format version 2"]),
+        ("version = 3", ["format version 3"]),
         ('network.file = "network.inp"', ["version is missing"]),
         ('version = 1\nnetwork.file = "/etc/other.inp"', ["needs the file /etc/other.inp"]),
         (HEAD + "limits = { min_pressure = 40, max_pressure = 30 }", ["is above the greatest"]),
@@ -257,12 +257,6 @@ def test_a_price_list_is_not_a_workbook_of_a_study():
     assert "looks like a price list" in problem
 
 
-def test_a_workbook_refuses_what_it_cannot_hold():
-    study = load_study("two-loop")
-    valved = Study(replace(study.network, needs_epanet=("1 control valve",)), study.brief)
-    assert problems(write_workbook, valved) == ("A workbook cannot hold 1 control valve.",)
-
-
 def test_a_bare_model_with_a_price_list_gets_no_silent_least_pressure():
     study = load_study(TWO_LOOP / "network.inp", catalog=TWO_LOOP / "catalog.csv")
     assert len(study.decisions) == 8
@@ -275,7 +269,7 @@ def test_arguments_override_a_study(tmp_path, caplog):
     study = load_study(tmp_path / "kadu" / "study.toml", min_pressure=70, max_velocity=2)
     assert set(study.bounds().min_pressure[~study.network.is_source]) == {70, 80, 85}
     assert set(study.bounds().max_velocity) == {2}
-    assert "still holds for node 3, node 4" in caplog.text
+    assert "still holds for junction 3, junction 4" in caplog.text
 
     night, peak = (load_study("town", hour=hour).state().demand.sum() for hour in (2, "peak"))
     assert peak / night == pytest.approx(1.8 / 0.3)

@@ -3,10 +3,10 @@
 import argparse
 import logging
 
-from wdn.cli.terminal import note
-from wdn.loading.load import load_study
 from wdn.cli.study_options import add_study_options, given_options
 from wdn.cli.study_options import finite_number as finite_number
+from wdn.cli.terminal import note
+from wdn.loading.load import load_study
 from wdn.model.study import Study
 
 

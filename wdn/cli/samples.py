@@ -6,8 +6,8 @@ from typing import Any
 from wdn.cli import status
 from wdn.cli.arguments import add_json_argument
 from wdn.cli.terminal import print_json, print_table, say
-from wdn.loading.load import load_study
 from wdn.io.studies.samples import sample_names
+from wdn.loading.load import load_study
 from wdn.model.study import Study
 from wdn.present.wording import UNKNOWN
 

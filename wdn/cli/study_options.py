@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from wdn.model.limit_kinds import LIMIT_KINDS
@@ -27,15 +27,21 @@ def _hour(text: str) -> float | str:
     except argparse.ArgumentTypeError:
         hour = -1.0
     if hour < 0:
-        raise argparse.ArgumentTypeError(f"'{text}' must be 'peak', 'all' or an hour from 0 up")
+        raise argparse.ArgumentTypeError(
+            f"'{text}' must be 'all', 'peak' or a number of hours from 0 up"
+        )
     return hour
 
 
 class _Lock(argparse.Action):
     def __call__(
-        self, _: object, args: argparse.Namespace, text: str | Sequence[Any] | None, __: object = None
+        self,
+        _: object,
+        args: argparse.Namespace,
+        text: object,
+        __: object = None,
     ) -> None:
-        pipe, _, choice = str(text).rpartition("=")
+        pipe, choice = str(text).rpartition("=")[::2]
         if not (pipe and choice):
             raise argparse.ArgumentError(self, f"'{text}' must have the form PIPE=SIZE")
         args.lock = {**(args.lock or {}), pipe: f"{choice} mm" if choice[-1].isdigit() else choice}

@@ -71,8 +71,7 @@ def load_study(
     draft.set_pumping(price=energy_price, years=years, discount_rate=discount_rate)
     draft.set_figures(min_burst_share=min_burst_share, min_diameter=min_diameter)
     draft.set(taper=taper, group_runs=group_runs, crs=crs)
-    study = _checked(draft.network, draft.brief)
-    return study
+    return _checked(draft.network, draft.brief)
 
 
 def revise(study: Study, **keys: Any) -> Study:

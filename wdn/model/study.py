@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from wdn.model.arrays import Bools, Design, Designs, Floats, frozen
 from wdn.model.brief import Action, Brief, Choice
+from wdn.model.brief_checks import brief_problems
 from wdn.model.decisions import Decision, build_decisions
 from wdn.model.errors import InputError, listing, raise_if_any
 from wdn.model.limits import Bounds, bound_problems, limit_problems, resolve
@@ -180,6 +181,7 @@ class Study:
     def _brief_problems(self) -> Iterator[str]:
         brief = self.brief
         yield from limit_problems(brief.limits, self.network)
+        yield from brief_problems(brief, self.network)
         if not 9 <= brief.hazen_williams <= 12:
             yield f"The Hazen-Williams constant is {brief.hazen_williams:g}; it must be 9 to 12."
         for name in ("pressure_tolerance", "velocity_tolerance"):

@@ -13,12 +13,12 @@ import numpy as np
 from pydantic import ValidationError
 
 from wdn import __version__
+from wdn.io.runs.migrations import migrated
 from wdn.io.runs.records import FORMAT, FORMAT_VERSION, DecisionRecord, Header, Results, Stamp
 from wdn.io.studies.study_file import model_file, study_from_toml, study_to_toml
 from wdn.model.arrays import Design, Designs, frozen
 from wdn.model.brief import Action, Choice
 from wdn.model.decisions import Decision
-from wdn.io.runs.migrations import migrated
 from wdn.model.errors import InputError, raise_if_any
 from wdn.model.run import EpanetCheck, Milestone, Run
 from wdn.model.scenario import Scenario
@@ -60,7 +60,9 @@ def read_header(file: IO[bytes], name: str) -> Header:
 def parse_run(content: bytes, name: str) -> SavedRun:
     """`name` is the file's, for messages."""
     with _opened(io.BytesIO(content), name) as (archive, header):
-        results = Results.model_validate_json(migrated(_member(archive, RESULTS), header.format_version))
+        results = Results.model_validate_json(
+            migrated(_member(archive, RESULTS), header.format_version)
+        )
         text, model = _member(archive, STUDY).decode("utf-8"), _member(archive, MODEL)
         return _restored(header, results, study_from_toml(text, {header.model_name: model}))
 
@@ -135,9 +137,7 @@ def _header(saved: SavedRun, model_name: str) -> Header:
 
 def _results(saved: SavedRun) -> Results:
     run = saved.run
-    decisions = [
-        {"pipes": each.pipes, "options": _options(each)} for each in run.study.decisions
-    ]
+    decisions = [{"pipes": each.pipes, "options": _options(each)} for each in run.study.decisions]
     return Results.model_validate(
         {
             "decisions": decisions,

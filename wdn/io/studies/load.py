@@ -2,22 +2,21 @@
 
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
-from importlib import import_module
 
-from wdn.io.inp.reader import peak_hour, read_network
+from wdn.io.inp.reader import read_network
 from wdn.io.studies.bundle import read_bundle, read_parts
 from wdn.io.studies.samples import sample_names, sample_path
 from wdn.io.studies.study_file import STUDY_FILE, chosen_encoding
-from wdn.io.text import decode
 from wdn.io.studies.study_reader import Opener, files_named, read_study_parts
-from wdn.io.tables.catalogs import PriceList, read_catalog
+from wdn.io.tables.catalogs import PriceList
 from wdn.io.tables.questions import Dialogue
+from wdn.io.text import decode
 from wdn.model.brief import Brief
-from wdn.model.errors import InputError, listing
+from wdn.model.errors import InputError
 from wdn.model.network import Network
-from wdn.model.study import Study
 
 MOST_FILE_BYTES = 100_000_000
 

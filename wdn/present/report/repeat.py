@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from wdn.io.runs.run_file import SUFFIX
-from wdn.loading.load import load_study
 from wdn.io.studies.samples import sample_names
+from wdn.loading.load import load_study
 from wdn.model.run import Ending, Run
 from wdn.present.wording import file_stem
 from wdn.search.registry import OPTIMIZERS

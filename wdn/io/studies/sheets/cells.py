@@ -34,7 +34,9 @@ def id_list(ids: Iterable[str]) -> str:
 def short_id_list(ids: Sequence[str], known: Collection[str]) -> str:
     """As one range, such as "P1-P196", where that stands for just these ids."""
     span = f"{ids[0]}-{ids[-1]}" if len(ids) > 3 else ""
-    return span if span and span not in known and ids_matching(span, known) == [*ids] else id_list(ids)
+    return (
+        span if span and span not in known and ids_matching(span, known) == [*ids] else id_list(ids)
+    )
 
 
 def read_id_lists(
