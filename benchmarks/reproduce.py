@@ -6,18 +6,16 @@ from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
-from scipy.stats import ttest_ind
+from scipy.stats import fisher_exact
 
 from benchmarks.fri_fronts import fri_front
-from wdn.experiments.plan import plan_experiment
+from wdn.experiments.plan import Configuration, plan_experiment
 from wdn.experiments.runner import Results, run_experiment
-from wdn.experiments.statistics import (
-    merged_front,
-    runs_table,
-    summary_table,
-)
+from wdn.experiments.statistics import merged_front, summary_table
 from wdn.experiments.store import TrialStore
+from wdn.experiments.trial import Trial
 from wdn.io.studies.load import load_study
+from wdn.model.scores import Objective
 from wdn.search.compromise import young
 from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.published.cfo.space import Gap
@@ -27,10 +25,13 @@ from wdn.whatif.confidence import wilson_interval
 Perform = Callable[..., Results]
 """Takes a sample, configurations and the options of `plan_experiment`."""
 
-SMALL_PROBLEMS = ("two-loop", "second", "second-case-2")
-LARGE_PROBLEMS = ("new-york", "new-york-case-2", "hanoi", "hanoi-case-2")
+SMALL_PROBLEMS = ("two-loop", "second", "second-case-2", "new-york", "new-york-case-2")
+"""As Golzar counts them: few of New York's tunnels are duplicated."""
+LARGE_PROBLEMS = ("hanoi", "hanoi-case-2")
+HAZERI_COST, HAZERI_DEFICIT = 422_000, 0.92
+"""The cost of their GA's design, and the metres that their NSGA-II's falls short."""
 CFONET_PATIENCES: dict[str, Sequence[int]] = {"two-loop": range(1, 51), "kadu": (10, 20, 50, 100)}
-GHAJARNIA_COMPROMISES = {"two-loop": "1,090,000; 0.9749", "hanoi": "7,244,484; 0.1613"}
+GHAJARNIA_COMPROMISES = {"two-loop": "1,090,000; 0.9749", "hanoi": "7,244,484; 0.17"}
 
 
 def print_table(title: str, rows: Iterable[dict[str, Any]]) -> None:
@@ -41,18 +42,15 @@ def print_table(title: str, rows: Iterable[dict[str, Any]]) -> None:
 
 
 def golzar(perform: Perform, args: argparse.Namespace) -> None:
-    summaries, runs = {}, {}
+    summaries = {}
     for sample in SMALL_PROBLEMS + LARGE_PROBLEMS:
         group = "golzar-case-2" if sample.endswith("case-2") else "golzar"
-        count = args.runs if sample in SMALL_PROBLEMS else args.large_runs
-        results = perform(sample, [group], runs=count)
+        results = perform(sample, [group], runs=args.runs)
         summaries[sample] = summary_table(results).join(pd.DataFrame(GOLZAR_PROGRAMS))
-        operators = summaries[sample][["configuration", *GOLZAR_PROGRAMS[0]]]
-        runs[sample] = runs_table(results).merge(operators)
     print_table("All 12 programs together", (_pooled(*item) for item in summaries.items()))
     print_table(
-        "Operators: difference in mean cost",
-        (_operator_effects(sample, summaries[sample], runs[sample]) for sample in runs),
+        "Operators: hits in 100, published / measured",
+        (_operator_hits(*item) for item in summaries.items()),
     )
     for title, cell in (("hits in 100", _hits_cell), ("mean cost, thousands", _mean_cell)):
         print_table(
@@ -67,9 +65,10 @@ def golzar(perform: Perform, args: argparse.Namespace) -> None:
 def _pooled(sample: str, summary: pd.DataFrame) -> dict[str, Any]:
     hits, runs = summary["hits"].sum(), summary["runs"].sum()
     low, high = wilson_interval(hits, runs)
+    spent = (summary["mean_evaluations_to_hit"] * summary["hits"]).sum()
+    least = summary["least_evaluations_to_hit"].min()
     return {
         "problem": sample,
-        "runs a program": summary["runs"].iloc[0],
         "feasible": f"{summary['feasible_runs'].sum() / runs:.0%}",
         "published best": f"{summary['published_best'].min():,.0f}",
         "best": f"{summary['best'].min():,.0f}",
@@ -77,28 +76,26 @@ def _pooled(sample: str, summary: pd.DataFrame) -> dict[str, Any]:
         "mean": f"{summary['mean'].mean():,.0f}",
         "published hits": f"{summary['published_hit_rate'].mean():.1%}",
         "hits (95%)": f"{hits / runs:.1%} ({100 * low:.1f}–{high:.1%})",
+        "evaluations to a hit: least, mean": f"{least:,.0f}; {spent / hits:,.0f}" if hits else "–",
     }
 
 
-def _operator_effects(sample: str, summary: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Any]:
-    """Negative where the named operator is cheaper than the others; * where Welch's p < 0.05."""
+def _operator_hits(sample: str, summary: pd.DataFrame) -> dict[str, Any]:
+    """A star marks the operator that hit more often than its rivals, by Fisher's test at 5%."""
     row = {"problem": sample}
-    for kind, choice in (
-        ("crossover", "uniform"),
-        ("selection", "tournament"),
-        ("penalty", "static"),
-    ):
-        theirs = _split(summary, kind, choice, "published_mean")
-        ours = _split(runs, kind, choice, "cost")
-        star = " *" if ttest_ind(*ours, equal_var=False).pvalue < 0.05 else ""
-        row[f"{choice}, published"] = f"{theirs[0].mean() / theirs[1].mean() - 1:+.2%}"
-        row[f"{choice}, measured"] = f"{ours[0].mean() / ours[1].mean() - 1:+.2%}{star}"
+    for kind in ("crossover", "selection", "penalty"):
+        for operator, programs in summary.groupby(kind, sort=False):
+            rivals = summary.drop(programs.index)
+            counts = [_hits_and_misses(programs), _hits_and_misses(rivals)]
+            test = fisher_exact(counts)
+            star = " *" if test.pvalue < 0.05 and test.statistic > 1 else ""
+            theirs, ours = 100 * programs[["published_hit_rate", "hit_rate"]].mean()
+            row[str(operator)] = f"{theirs:.1f} / {ours:.1f}{star}"
     return row
 
 
-def _split(table: pd.DataFrame, kind: str, choice: str, column: str) -> Sequence[Any]:
-    chosen = table[kind] == choice
-    return table.loc[chosen, column].dropna(), table.loc[~chosen, column].dropna()
+def _hits_and_misses(programs: pd.DataFrame) -> tuple[int, int]:
+    return programs["hits"].sum(), programs["runs"].sum() - programs["hits"].sum()
 
 
 def _hits_cell(row: Any) -> str:
@@ -115,19 +112,24 @@ def hazeri(perform: Perform, args: argparse.Namespace) -> None:
         ("hazeri-ga", 75_000, "422,000"),
         ("hazeri-nsga2", 1_250, "418,000, infeasible"),
         ("hazeri-ga", 1_250, "–"),
-        ("hazeri-nsga2", 10_000, "–"),
-        ("hazeri-ga", 10_000, "–"),
     ):
-        results = perform("two-loop", [preset], runs=args.large_runs, max_evaluations=evaluations)
-        row = summary_table(results).iloc[0]
-        costs = {name: f"{row[name]:,.0f}" for name in ("best", "mean", "worst")}
-        reached = (runs_table(results)["cost"] <= 422_000).sum()
+        objective = PRESETS[preset].objective
+        options = {"runs": args.runs, "max_evaluations": evaluations, "objective": objective}
+        results = perform("two-loop", [preset], **options)
+        row, trials = summary_table(results).iloc[0], results.trials[preset]
+        nearly = sum(map(_nearly_reached, trials)) if objective == Objective.DEFICIT else "–"
         rows.append(
             {"preset": preset, "evaluations": f"{evaluations:,}", "published": published}
-            | costs
-            | {"runs at 422,000 or less": f"{reached} of {row['runs']}"}
+            | {"feasible runs": row["feasible_runs"]}
+            | {name: f"{row[name]:,.0f}" for name in ("best", "mean", "worst")}
+            | {"runs at 422,000 or less": sum(trial.cost <= HAZERI_COST for trial in trials)}
+            | {"with their deficit allowed": nearly}
         )
     print_table("Hazeri: GA against NSGA-II on two-loop", rows)
+
+
+def _nearly_reached(trial: Trial) -> bool:
+    return any(cost <= HAZERI_COST and -gain <= HAZERI_DEFICIT for cost, gain in trial.front)
 
 
 def jabbari(perform: Perform, args: argparse.Namespace) -> None:
@@ -163,42 +165,46 @@ def jabbari(perform: Perform, args: argparse.Namespace) -> None:
 
 
 def ghajarnia(perform: Perform, args: argparse.Namespace) -> None:
+    """With the paper's constant, then with EPANET's, for which the reference fronts hold."""
     rows = []
     for sample, published in GHAJARNIA_COMPROMISES.items():
-        results = perform(sample, ["ghajarnia"], runs=1, objective=PRESETS["ghajarnia"].objective)
-        front = merged_front(results)[["cost", "measure"]].to_numpy()
-        first, compromise, last = (
-            f"{cost:,.0f}; {fri:.4f}" for cost, fri in front[[0, young(*np.transpose(front)), -1]]
-        )
-        rows.append(
-            {
-                "problem": sample,
-                "evaluations": f"{results.experiment.budget.evaluations:,}",
-                "designs": len(front),
-                "hypervolume": f"{hypervolume_ratio(front, fri_front(sample)):.4f}",
-                "cheapest": first,
-                "most reliable": last,
-                "published compromise": published,
-                "compromise": compromise,
-            }
-        )
+        bare = Configuration("bare", PRESETS["ghajarnia"].apply(load_study(sample)).optimizer)
+        for configuration in ("ghajarnia", bare):
+            results = perform(sample, [configuration], runs=1)
+            front = merged_front(results)[["cost", "measure"]].to_numpy()
+            marked = front[[0, young(*np.transpose(front)), -1]]
+            first, compromise, last = (f"{cost:,.0f}; {fri:.4f}" for cost, fri in marked)
+            ratio = hypervolume_ratio(front, fri_front(sample))
+            rows.append(
+                {
+                    "problem": sample,
+                    "ω": f"{results.experiment.study.brief.hazen_williams:.4f}",
+                    "designs": len(front),
+                    "hypervolume": f"{ratio:.4f}" if configuration is bare else "–",
+                    "cheapest": first,
+                    "most reliable": last,
+                    "published compromise": published,
+                    "compromise": compromise,
+                }
+            )
     print_table("Ghajarnia: MOHBMO's fronts, as cost; FRI", rows)
 
 
-PAPERS = {paper.__name__: paper for paper in (golzar, hazeri, jabbari, ghajarnia)}
+PAPERS = {paper.__name__: paper for paper in (hazeri, jabbari, ghajarnia, golzar)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--paper", choices=PAPERS, action="append", help="default: all four")
-    parser.add_argument("--runs", type=int, default=100, help="of each program on small networks")
-    parser.add_argument("--large-runs", type=int, default=20, help="on New York and Hanoi")
+    parser.add_argument("--runs", type=int, default=100, help="of each random method")
     parser.add_argument("--workers", type=int, help="processes (default: one a core)")
     parser.add_argument("--store", help="a file to keep finished runs in and to resume from")
     args = parser.parse_args()
     store = TrialStore(args.store)
 
-    def perform(sample: str, configurations: Sequence[str], **options: Any) -> Results:
+    def perform(
+        sample: str, configurations: Sequence[str | Configuration], **options: Any
+    ) -> Results:
         experiment = plan_experiment(load_study(sample), configurations, **options)
         return run_experiment(experiment, store=store, workers=args.workers)
 

@@ -13,7 +13,6 @@ from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.optimizer import Optimizer
-from wdn.search.published.cfo.optimizer import CentralForce
 from wdn.search.published.presets import PRESETS, golzar_presets
 from wdn.search.registry import OPTIMIZERS, find_objective, make_optimizer
 from wdn.search.runner import check_request
@@ -41,7 +40,7 @@ class Configuration:
 
     @property
     def deterministic(self) -> bool:
-        return isinstance(self.optimizer, CentralForce)
+        return self.optimizer.deterministic
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def published_figures(experiment: Experiment, configuration: Configuration) -> d
         return {}
     problem = _problem(experiment.study)
     for row in published_table().query("preset == @preset.name").to_dict("records"):
-        if problem == _sample_problem(row["sample"]):
+        if problem == _paper_problem(row["sample"], preset.name):
             figures = {name: row[name] for name in row if name.startswith("published")}
             return figures | {"published_evaluations": setup.budget.evaluations}
     return {}
@@ -37,12 +37,13 @@ def published_figures(experiment: Experiment, configuration: Configuration) -> d
 
 def _problem(study: Study) -> tuple[object, ...]:
     """What makes two studies the same problem, whatever their names and tolerances."""
-    bounds = [vars(study.bounds(case)).values() for case in study.load_cases]
-    limits = [bound.tobytes() for case in bounds for bound in case]
+    bounds = [dict(vars(study.bounds(case))) for case in study.load_cases]
+    by_kind = [case.pop("others") | case for case in bounds]
+    limits = [{kind: bound.tobytes() for kind, bound in case.items()} for case in by_kind]
     network = study.network
     return network.nodes, network.hazen_williams, study.decisions, study.load_cases, limits
 
 
 @cache
-def _sample_problem(name: str) -> tuple[object, ...]:
-    return _problem(load_study(name))
+def _paper_problem(sample: str, preset: str) -> tuple[object, ...]:
+    return _problem(PRESETS[preset].revise(load_study(sample)))

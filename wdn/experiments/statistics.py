@@ -73,6 +73,7 @@ def runs_table(results: Results) -> pd.DataFrame:
             "evaluations_to_best": trial.evaluations_to_best,
             "evaluations": trial.evaluations,
             "seconds": trial.seconds,
+            "evaluations_to_hit": trial.evaluations_to(target),
         }
         if results.experiment.objective != Objective.COST:
             row["hypervolume"] = hypervolume_ratio(trial.front, reference)
@@ -110,6 +111,8 @@ def _summary(configuration: Configuration, runs: pd.DataFrame) -> dict[str, Any]
         "hit_rate_high": float(high),
         "evaluations_to_best": runs["evaluations_to_best"].mean(),
         "seconds": runs["seconds"].mean(),
+        "least_evaluations_to_hit": runs["evaluations_to_hit"].min(),
+        "mean_evaluations_to_hit": runs["evaluations_to_hit"].mean(),
     }
     if "hypervolume" in runs:
         row["hypervolume"] = runs["hypervolume"].mean()

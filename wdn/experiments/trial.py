@@ -30,6 +30,10 @@ class Trial:
     def evaluations_to_best(self) -> float:
         return self.curve[-1][0] if self.curve else float("nan")
 
+    def evaluations_to(self, cost: float) -> float:
+        """When a feasible design first cost this or less; NaN if none did."""
+        return next((spent for spent, found in self.curve if found <= cost), float("nan"))
+
 
 def trial_of(run: Run) -> Trial:
     on_front = (run.scores.constraint(run.objective) == 0) & (run.objective != Objective.COST)

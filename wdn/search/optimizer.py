@@ -25,6 +25,8 @@ class Optimizer(BaseModel):
     summary: ClassVar[str]
     """One sentence for someone who has not met the method."""
     objectives: ClassVar[frozenset[Objective]]
+    deterministic: ClassVar[bool] = False
+    """It draws no random number, so every seed gives the same run."""
 
     @abstractmethod
     def steps(self, search: Search) -> Iterator[None]:

@@ -14,6 +14,12 @@ from wdn.search.settings import explained, setting
 Penalty = Literal[
     "feasibility-first", "static", "dynamic", "proportional", "additive", "per-limit", "power"
 ]
+BESIDES_DEFICIT = [
+    Column.MAX_PRESSURE,
+    Column.MIN_VELOCITY,
+    Column.MAX_VELOCITY,
+    Column.OTHER_LIMITS,
+]
 
 
 def _coefficient(default: float, title: str, description: str, penalty: Penalty) -> Any:
@@ -61,7 +67,12 @@ class Penalized(Optimizer):
     p1: float = _coefficient(3e28, "P1", "The price of each m/s too fast.", "per-limit")
     p2: float = _coefficient(3e28, "P2", "The price of each m/s too slow.", "per-limit")
     p3: float = _coefficient(3e11, "P3", "The price of each m of excess pressure.", "per-limit")
-    p4: float = _coefficient(3e11, "P4", "The price of each m of missing pressure.", "per-limit")
+    p4: float = _coefficient(
+        3e11,
+        "P4",
+        "The price of each m of missing pressure, and each unit over any further limit.",
+        "per-limit",
+    )
     alpha1: float = _coefficient(1e6, "α1", "The price of a violation of 1 m or 1 m/s.", "power")
     alpha2: float = setting(
         1.0, "α2", "Each violation is raised to this power.", (0.1, 5.0), {"penalty": ["power"]}
@@ -93,7 +104,7 @@ class Penalized(Optimizer):
                     + self.p1 * table[..., Column.MAX_VELOCITY]
                     + self.p2 * table[..., Column.MIN_VELOCITY]
                     + self.p3 * table[..., Column.MAX_PRESSURE]
-                    + self.p4 * table[..., Column.MIN_PRESSURE]
+                    + self.p4 * (table[..., Column.MIN_PRESSURE] + table[..., Column.OTHER_LIMITS])
                 )
             case "power":
                 return cost + self.alpha1 * table[..., Column.POWERED_VIOLATION]
@@ -104,7 +115,7 @@ class Penalized(Optimizer):
         return self.alpha2 if self.penalty == "power" else 1.0
 
 
-class Judge:
+class PenaltyScorer:
     """Scores designs for one search, and ranks them under an optimiser's penalty."""
 
     def __init__(self, optimizer: Penalized, search: Search) -> None:
@@ -128,7 +139,7 @@ def largest_cost(study: Study) -> float:
 
 def without_deficit(table: Floats, exponent: float) -> Floats:
     """Scores in which missing pressure is no violation, for when it is an objective."""
-    others = table[:, Column.MAX_PRESSURE : Column.MAX_VELOCITY + 1]
+    others = table[:, BESIDES_DEFICIT]
     solved = ~np.isnan(table[:, Column.DEFICIT])
     traded = table.copy()
     traded[solved, Column.MIN_PRESSURE] = 0.0

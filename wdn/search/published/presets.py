@@ -1,7 +1,7 @@
 """The papers' parameters, budgets and tolerances, each under one name."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -10,13 +10,17 @@ from wdn.model.errors import InputError
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.model.units import FOOT
 from wdn.search.optimizer import Optimizer
+from wdn.search.published.conditions import Conditions, PaperNetwork, paper_network
 from wdn.search.published.ga.optimizer import GeneticAlgorithm, search_space_digits
 from wdn.search.published.penalties import largest_cost
 from wdn.search.registry import make_optimizer
 
 Parameters = tuple[Mapping[str, Any], int]
 """An optimiser's settings, and its evaluations."""
+
+USUAL_VELOCITIES = 0.3, 2.0
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,9 @@ class Preset:
     objective: Objective
     parameters: Callable[[Study], Parameters]
     """The papers choose theirs by the size of the problem."""
-    pressure_tolerance: float = 0.0
-    velocity_tolerance: float = 0.0
-    velocity_limits: tuple[float, float] | None = None
-    """For the new pipes of a study that has no velocity limits of its own."""
+    conditions: Conditions = field(default_factory=Conditions)
+    conditions_on: Mapping[PaperNetwork | None, Conditions] = field(default_factory=dict)
+    """These replace `conditions` on the networks where the paper had others."""
 
     def apply(self, study: Study, settings: Mapping[str, Any] | None = None) -> Setup:
         """`settings` override the paper's."""
@@ -50,18 +53,8 @@ class Preset:
         return Setup(self.revise(study), optimizer, self.objective, Budget(evaluations=evaluations))
 
     def revise(self, study: Study) -> Study:
-        """The study under the paper's limits. It keeps any wider tolerance of its own."""
-        brief, limits = study.brief, study.brief.limits
-        if self.velocity_limits and limits.min_velocity is None and limits.max_velocity is None:
-            slow, fast = self.velocity_limits
-            limits = replace(limits, min_velocity=slow, max_velocity=fast, new_pipes_only=True)
-        changes = {
-            "limits": limits,
-            "pressure_tolerance": max(self.pressure_tolerance, brief.pressure_tolerance),
-            "velocity_tolerance": max(self.velocity_tolerance, brief.velocity_tolerance),
-        }
-        unchanged = all(getattr(brief, name) == value for name, value in changes.items())
-        return study if unchanged else study.revised(**changes)
+        """The study under the paper's limits, tolerances and Hazen-Williams constant."""
+        return self.conditions_on.get(paper_network(study), self.conditions).imposed_on(study)
 
 
 class GolzarRow(NamedTuple):
@@ -92,6 +85,9 @@ def _golzar_parameters(operators: Mapping[str, str], study: Study) -> Parameters
     digits = search_space_digits(study)
     row = min(GOLZAR_TABLE, key=lambda row: abs(row.digits - digits))
     settings = {**operators, "population": row.population, "mutation_rate": row.mutation_rate}
+    if paper_network(study) == PaperNetwork.NEW_YORK:  # he measures its violations in feet
+        power = GeneticAlgorithm().dynamic_power if operators["penalty"] == "dynamic" else 1.0
+        settings["penalty_scale"] = FOOT**-power
     if abs(row.digits - digits) < 0.1:
         return settings, row.population * row.generations
     return settings, GeneticAlgorithm().planned_evaluations(study)
@@ -99,18 +95,19 @@ def _golzar_parameters(operators: Mapping[str, str], study: Study) -> Parameters
 
 def golzar_presets(case: int) -> list[Preset]:
     """His 12 programs. Case 1 has only the least pressure; case 2 adds velocity limits."""
+    in_metres = Conditions(0.05, 0.005, USUAL_VELOCITIES) if case == 2 else Conditions(0.05)
+    in_feet = replace(in_metres, pressure_tolerance=0.05 * FOOT)
     return [
         Preset(
             f"golzar-{number}" + ("-case-2" if case == 2 else ""),
             f"Golzar {number}{', case 2' if case == 2 else ''}: {', '.join(operators.values())}",
-            "A Gray-coded genetic algorithm that allows pressures 0.05 m short"
+            "A Gray-coded genetic algorithm that allows pressures 0.05 m short (New York: 0.05 ft)"
             + (", with velocities of 0.3 to 2 m/s in new pipes." if case == 2 else "."),
             "ga",
             Objective.COST,
             partial(_golzar_parameters, operators),
-            pressure_tolerance=0.05,
-            velocity_tolerance=0.005 if case == 2 else 0.0,
-            velocity_limits=(0.3, 2.0) if case == 2 else None,
+            in_metres,
+            {PaperNetwork.NEW_YORK: in_feet},
         )
         for number, operators in enumerate(GOLZAR_PROGRAMS, start=1)
     ]
@@ -122,8 +119,9 @@ def _hazeri_ga(study: Study) -> Parameters:
 
 
 def _hazeri_nsga2(study: Study) -> Parameters:
-    operators = {"crossover": "one-point", "crossover_rate": 1.0, "mutation": "random"}
-    return {**operators, "penalty": "per-limit", "population": 25, "mutation_rate": 0.05}, 25 * 50
+    operators = {"coding": "binary", "crossover": "one-point", "crossover_rate": 1.0}
+    penalty = {"penalty": "per-limit", "p1": 1e30, "p2": 1e30, "p3": 1e10}
+    return {**operators, **penalty, "population": 25, "mutation_rate": 0.05}, 25 * 50
 
 
 def _ghajarnia(study: Study) -> Parameters:
@@ -139,6 +137,8 @@ def _jabbari(settings: Mapping[str, Any], study: Study) -> Parameters:
     return {**settings, "penalty": "additive", "probes": 42}, 42 * iterations
 
 
+HAZERI_TWO_LOOP = Conditions(velocity_limits=USUAL_VELOCITIES, max_pressure=60.0)
+
 PRESETS: dict[str, Preset] = {
     preset.name: preset
     for preset in (
@@ -151,6 +151,7 @@ PRESETS: dict[str, Preset] = {
             "ga",
             Objective.COST,
             _hazeri_ga,
+            conditions_on={PaperNetwork.TWO_LOOP: HAZERI_TWO_LOOP},
         ),
         Preset(
             "hazeri-nsga2",
@@ -159,6 +160,7 @@ PRESETS: dict[str, Preset] = {
             "nsga2",
             Objective.DEFICIT,
             _hazeri_nsga2,
+            conditions_on={PaperNetwork.TWO_LOOP: HAZERI_TWO_LOOP},
         ),
         Preset(
             "ghajarnia",
@@ -167,6 +169,10 @@ PRESETS: dict[str, Preset] = {
             "mohbmo",
             Objective.FRI,
             _ghajarnia,
+            conditions_on={
+                PaperNetwork.TWO_LOOP: Conditions(hazen_williams=10.6744),
+                PaperNetwork.HANOI: Conditions(hazen_williams=10.5088),
+            },
         ),
         *(
             Preset(
@@ -176,9 +182,10 @@ PRESETS: dict[str, Preset] = {
                 title.lower(),
                 Objective.COST,
                 partial(_jabbari, settings),
-                pressure_tolerance=0.005,
+                Conditions(0.005),
+                {PaperNetwork.TWO_LOOP: Conditions(0.005, velocity_limits=USUAL_VELOCITIES)},
             )
-            for title, settings in (("CFO", {}), ("CFOnet", {"gap": "least"}))
+            for title, settings in (("CFO", {}), ("CFOnet", {"gap": "least", "tape": "second"}))
         ),
     )
 }

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from wdn.model.scores import Objective
 from wdn.search.published.bees.hive import Hive, HiveSettings
-from wdn.search.published.penalties import Judge
+from wdn.search.published.penalties import PenaltyScorer
 from wdn.search.search import Search
 
 
@@ -18,8 +18,8 @@ class Hbmo(HiveSettings):
     objectives: ClassVar[frozenset[Objective]] = frozenset({Objective.COST})
 
     def steps(self, search: Search) -> Iterator[None]:
-        judge = Judge(self, search)
-        hive = Hive(self, search.study.tables.counts, search.rng, judge.scores, judge.penalized)
+        scorer = PenaltyScorer(self, search)
+        hive = Hive(self, search.study.tables.counts, search.rng, scorer.scores, scorer.penalized)
         while True:
             yield
             hive.iterate()

@@ -11,7 +11,7 @@ from wdn.model.arrays import Designs, Floats
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
 from wdn.search.published.bees.hive import Bees, Hive, HiveSettings
-from wdn.search.published.penalties import Judge
+from wdn.search.published.penalties import PenaltyScorer
 from wdn.search.search import Search
 from wdn.search.settings import MOST_ITERATIONS, setting
 
@@ -57,10 +57,10 @@ class Mohbmo(HiveSettings):
             yield from self._run(search)
 
     def _run(self, search: Search) -> Iterator[None]:
-        judge, counts = Judge(self, search), search.study.tables.counts
-        ends = _FrontEnds(judge, search.objective)
+        scorer, counts = PenaltyScorer(self, search), search.study.tables.counts
+        ends = _FrontEnds(scorer, search.objective)
         unreliability = partial(_unreliability, search.objective)
-        cost = Hive(self, counts, search.rng, ends.score, judge.penalized)
+        cost = Hive(self, counts, search.rng, ends.score, scorer.penalized)
         reliability = Hive(self, counts, search.rng, ends.score, unreliability)
         yield from _fly(cost, self.cost_warm_up)
         yield from _fly(reliability, self.reliability_warm_up)
@@ -89,13 +89,13 @@ class _FrontEnds:
     cheapest: Bees
     most_reliable: Bees
 
-    def __init__(self, judge: Judge, objective: Objective) -> None:
-        self._judge = judge
+    def __init__(self, scorer: PenaltyScorer, objective: Objective) -> None:
+        self._scorer = scorer
         self._objective = objective
         self._started = False
 
     def score(self, designs: Designs) -> Floats:
-        table = self._judge.scores(designs)
+        table = self._scorer.scores(designs)
         bees = Bees(designs, table)
         if self._started:
             bees = self.cheapest.join(self.most_reliable).join(bees)

@@ -1,21 +1,22 @@
 """CFO (Formato 2007), and CFOnet, which adapts it to pipe networks (Jabbari et al. 2017)."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from wdn.model.arrays import Floats
 from wdn.model.scores import Objective
 from wdn.search.published.cfo.motion import accelerations, reposition, rescale
-from wdn.search.published.cfo.space import CatalogueTape, DiameterSpace, Gap
-from wdn.search.published.penalties import Judge, Penalized, Penalty, penalty_setting
+from wdn.search.published.cfo.space import DiameterSpace, Gap, first_tape, second_tape
+from wdn.search.published.penalties import Penalized, Penalty, PenaltyScorer, penalty_setting
 from wdn.search.search import Search
 from wdn.search.settings import MOST_ITERATIONS, setting
 
 
 class CentralForce(Penalized):
     objectives: ClassVar[frozenset[Objective]] = frozenset({Objective.COST})
+    deterministic: ClassVar[bool] = True
 
     penalty: Penalty = penalty_setting("additive")
     probes: int = setting(42, "Probes", "Designs that fly at a time.", (2, 500))
@@ -49,10 +50,10 @@ class Cfo(CentralForce):
     )
 
     def steps(self, search: Search) -> Iterator[None]:
-        judge, space = Judge(self, search), DiameterSpace(search.study)
-        positions = space.positions(CatalogueTape(space.counts).cut(self.probes))
+        scorer, space = PenaltyScorer(self, search), DiameterSpace(search.study)
+        positions = space.positions(first_tape(space.counts).cut(self.probes))
         while True:
-            penalized = judge.penalized(judge.scores(space.nearest(positions)))
+            penalized = scorer.penalized(scorer.scores(space.nearest(positions)))
             moved = positions + self.gravity * self._pull(positions, penalized) / 2
             factor = self.repositioning + (1 - self.repositioning) * search.progress
             positions = reposition(moved, positions, space.low, space.high, factor)
@@ -85,16 +86,24 @@ class CfoNet(CentralForce):
     replaced_share: float = setting(
         0.15, "Replaced share", "The share of probes replaced then, worst first.", (0.0, 0.9)
     )
+    tape: Literal["first", "second"] = setting(
+        "first",
+        "Source of fresh probes",
+        "The shuffled catalogue that gave the first probes, or as in the paper a second tape: "
+        "the catalogue once for each pipe.",
+    )
 
     def steps(self, search: Search) -> Iterator[None]:
-        judge, space = Judge(self, search), DiameterSpace(search.study, self.gap)
-        tape = CatalogueTape(space.counts)
+        scorer, space = PenaltyScorer(self, search), DiameterSpace(search.study, self.gap)
+        tape = first_tape(space.counts)
         positions = space.positions(tape.cut(self.probes))
+        if self.tape == "second":
+            tape = second_tape(space.counts)
         replaced = min(round(self.replaced_share * self.probes), self.probes - 1)
         leader, stalled = 0, 0
         while True:
             designs = space.nearest(positions)
-            penalized = judge.penalized(judge.scores(designs))
+            penalized = scorer.penalized(scorer.scores(designs))
             least = 2 * space.gaps(designs)
             stalled = 0 if penalized.min() < penalized[leader] else stalled + 1
             leader = int(np.argmin(penalized))

@@ -64,12 +64,10 @@ def _marks(decision: Decision) -> Floats:
 class CatalogueTape:
     """The catalogue written out many times over. New probes are stretches cut from it."""
 
-    def __init__(self, counts: Ints) -> None:
+    def __init__(self, counts: Ints, tape: Ints) -> None:
         self._counts = counts
         self._sizes = int(counts.max())
-        repeats = max(CATALOGUE_REPEATS, math.ceil(2 * len(counts) / self._sizes))
-        places = np.arange(repeats * self._sizes)
-        self._tape = (np.argsort(places**2 * GOLDEN_RATIO % 1) % self._sizes).tolist()
+        self._tape = tape.tolist()
         self._cuts = 0
 
     def cut(self, probes: int) -> Ints:
@@ -85,3 +83,15 @@ class CatalogueTape:
         tape.insert(target, tape.pop(source))
         tape[first : last + 1] = reversed(tape[first : last + 1])
         return (tape + tape)[start : start + len(self._counts)]
+
+
+def first_tape(counts: Ints) -> CatalogueTape:
+    """The catalogue ten times, or often enough for two designs, reordered by a fixed rule."""
+    sizes = int(counts.max())
+    places = np.arange(sizes * max(CATALOGUE_REPEATS, math.ceil(2 * len(counts) / sizes)))
+    return CatalogueTape(counts, np.argsort(places**2 * GOLDEN_RATIO % 1) % sizes)
+
+
+def second_tape(counts: Ints) -> CatalogueTape:
+    """The catalogue once for each decision."""
+    return CatalogueTape(counts, np.tile(np.arange(counts.max()), len(counts)))

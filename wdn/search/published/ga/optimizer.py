@@ -11,7 +11,7 @@ from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.published.ga.breeding import UNIFORM, Operators, breed, decode, randomize
 from wdn.search.published.ga.coding import Coding, build_genome
-from wdn.search.published.penalties import Judge, Penalized, Penalty, penalty_setting
+from wdn.search.published.penalties import Penalized, Penalty, PenaltyScorer, penalty_setting
 from wdn.search.random_streams import Stream
 from wdn.search.search import Search
 from wdn.search.settings import MOST_POPULATION, setting
@@ -84,10 +84,10 @@ class GeneticAlgorithm(Penalized):
         populations.advance(np.ones(len(populations.designs())))
 
     def steps(self, search: Search) -> Iterator[None]:
-        judge = Judge(self, search)
+        scorer = PenaltyScorer(self, search)
         populations = Populations(self, search.study.tables.counts, [search.seed])
         while True:
-            populations.advance(judge.penalized(judge.scores(populations.designs())))
+            populations.advance(scorer.penalized(scorer.scores(populations.designs())))
             yield
 
 

@@ -16,32 +16,24 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from wdn.model.arrays import Floats, Ints
 from wdn.model.errors import InputError
 from wdn.model.scores import UNSOLVED, Column, Objective, Scores
-from wdn.search.published.penalties import Judge, Penalized, without_deficit
+from wdn.search.published.penalties import Penalized, PenaltyScorer, without_deficit
+from wdn.search.published.pymoo.variables import Variables, variable_bounds
 from wdn.search.search import Search, SearchOver
-
-ROUNDING_MARGIN = 0.499
-"""Variables reach this far past the first and last option, so all options are equally wide."""
-
-
-def variable_bounds(counts: Ints) -> dict[str, Any]:
-    """The arguments of a pymoo problem with one variable a decision."""
-    low = np.full(len(counts), -ROUNDING_MARGIN)
-    return {"n_var": len(counts), "xl": low, "xu": counts - 1 + ROUNDING_MARGIN}
 
 
 class StudyProblem(Problem):
     """Variables round to options. Objectives are cost and, for a front, a second measure."""
 
-    def __init__(self, optimizer: Penalized, search: Search, objective: Objective) -> None:
+    def __init__(self, optimizer: "PymooMethod", search: Search) -> None:
         self._constrained = optimizer.penalty == "feasibility-first"
         self._exponent = optimizer.exponent
-        self._judge = Judge(optimizer, search)
-        self._objective = objective
-        self._largest = search.study.largest_design
+        self._scorer = PenaltyScorer(optimizer, search)
+        self._objective = optimizer.searched(search.objective)
+        self._variables = optimizer.variables(search.study.tables.counts)
         super().__init__(
-            n_obj=1 if objective == Objective.COST else 2,
+            n_obj=1 if self._objective == Objective.COST else 2,
             n_ieq_constr=int(self._constrained),
-            **variable_bounds(search.study.tables.counts),
+            **variable_bounds(self._variables.counts),
         )
 
     def __deepcopy__(self, memo: object) -> "StudyProblem":
@@ -49,7 +41,7 @@ class StudyProblem(Problem):
         return self
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        table = self._judge.scores(np.clip(np.rint(x), 0, self._largest))
+        table = self._scorer.scores(self._variables.designs(x))
         if self._objective == Objective.DEFICIT:
             table = without_deficit(table, self._exponent)
         out["scores"] = table
@@ -62,7 +54,7 @@ class StudyProblem(Problem):
         members.set("F", self._objectives(members.get("scores")))
 
     def _objectives(self, table: Floats) -> Floats:
-        cost = table[:, Column.COST] if self._constrained else self._judge.penalized(table)
+        cost = table[:, Column.COST] if self._constrained else self._scorer.penalized(table)
         if self._objective == Objective.COST:
             return cost[:, None]
         loss = -Scores(table).benefit(self._objective)
@@ -80,8 +72,11 @@ class PymooMethod(Penalized):
         """What the algorithm is to optimise when the user asks for `objective`."""
         return objective
 
+    def variables(self, options: Ints) -> Variables:
+        return Variables(options, "integer")
+
     def steps(self, search: Search) -> Iterator[None]:
-        problem = StudyProblem(self, search, self.searched(search.objective))
+        problem = StudyProblem(self, search)
         algorithm = self.algorithm()
         algorithm.setup(problem, seed=search.seed, termination=_termination(search))
         while algorithm.has_next() and (offspring := algorithm.ask()) is not None:

@@ -12,9 +12,12 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
+from wdn.model.arrays import Ints
 from wdn.model.scores import Objective
+from wdn.search.published.ga.coding import Coding
 from wdn.search.published.pymoo.adapter import PymooMethod
 from wdn.search.published.pymoo.operators import DistinctDesigns, OptionMutation
+from wdn.search.published.pymoo.variables import Variables
 from wdn.search.settings import MOST_POPULATION, setting
 
 DISTRIBUTION_INDEX = 3
@@ -33,6 +36,11 @@ class Nsga2(PymooMethod):
     population: int = setting(
         100, "Population", "Designs kept from one generation to the next.", (4, MOST_POPULATION)
     )
+    coding: Coding = setting(
+        "integer",
+        "Coding",
+        "How a size is written: as a whole number, or in bits that cross and flip one by one.",
+    )
     crossover: Literal["uniform", "one-point", "two-point", "sbx"] = setting(
         "uniform",
         "Crossover",
@@ -46,16 +54,20 @@ class Nsga2(PymooMethod):
         "Mutation",
         "A pipe moves one size (step), takes any size (random), does either (mixed), or moves "
         "by a mostly small amount (polynomial).",
+        when={"coding": ["integer"]},
     )
     mutation_rate: float = setting(
         0.0,
         "Mutation rate",
-        "The chance that each pipe mutates. With 0, one pipe a design does on average.",
+        "The chance that each pipe, or bit, mutates. With 0, one in a design does on average.",
         (0.0, 1.0),
     )
 
     def searched(self, objective: Objective) -> Objective:
         return Objective.DEFICIT if objective == Objective.COST else objective
+
+    def variables(self, options: Ints) -> Variables:
+        return Variables(options, self.coding)
 
     def algorithm(self) -> Algorithm:
         return NSGA2(
@@ -75,6 +87,8 @@ class Nsga2(PymooMethod):
 
     def _mutation(self) -> Mutation:
         rate = self.mutation_rate or None
+        if self.coding != "integer":
+            return OptionMutation(rate, redrawn_share=0.0)  # a bit has one neighbour
         if self.mutation == "polynomial":
             return PM(prob=1.0, prob_var=rate, eta=DISTRIBUTION_INDEX, vtype=float)
         return OptionMutation(rate, {"step": 0.0, "mixed": 0.5, "random": 1.0}[self.mutation])
