@@ -86,6 +86,17 @@ def test_an_error_in_a_worker_reaches_the_user():
         run_experiment(plan, workers=2)
 
 
+class Faulty:
+    def __reduce__(self):
+        return divmod, (1, 0)
+
+
+def test_a_fault_in_a_worker_is_not_taken_for_bad_input():
+    plan = plan_experiment(load_study("two-loop"), [Configuration("x", Pymoo(Faulty()))], runs=1)
+    with pytest.raises(RuntimeError, match=r"(?s)Traceback.*ZeroDivisionError"):
+        run_experiment(plan, workers=2)
+
+
 def test_stopping_ends_runs_that_are_under_way():
     endless = plan_experiment(load_study("two-loop"), ["hbmo"], runs=4, time_limit=3600)
     cancel = threading.Event()
@@ -125,7 +136,7 @@ def test_workers_of_an_unguarded_script_end_when_it_is_killed(tmp_path):
 
 @pytest.fixture
 def dask_cluster(tmp_path):
-    """A client of a scheduler on loopback, and its two worker processes by name."""
+    """A client of a scheduler on loopback, its workers' processes by name, and its own."""
     distributed = pytest.importorskip("distributed")
     file = tmp_path / "scheduler.json"
     common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -138,7 +149,7 @@ def dask_cluster(tmp_path):
             stack.callback(process.kill)
             return process
 
-        start("scheduler", "--port=0")
+        scheduler = start("scheduler", "--port=0")
         wait_for(lambda: file.exists() and file.read_text(encoding="utf-8").strip().endswith("}"))
         workers = {
             name: start("worker", "--no-nanny", "--nthreads=1", f"--name={name}") for name in "ab"
@@ -146,13 +157,13 @@ def dask_cluster(tmp_path):
         address = json.loads(file.read_text(encoding="utf-8"))["address"]
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
         client.wait_for_workers(2, PATIENCE)
-        yield client, workers
+        yield client, workers, psutil.Process(scheduler.pid)
 
 
 def test_a_cluster_gives_the_same_though_a_worker_is_killed(
     dask_cluster, experiment, expected, monkeypatch
 ):
-    client, workers = dask_cluster
+    client, workers, _ = dask_cluster
     killed = []
 
     def kill_a_busy_worker(results):
@@ -169,9 +180,39 @@ def test_a_cluster_gives_the_same_though_a_worker_is_killed(
 
     for worker in workers.values():
         worker.kill()
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 2)
     with pytest.raises(InputError, match="has had no worker"):
         run_experiment(experiment, scheduler=client.scheduler.address)
+
+
+def test_a_worker_without_wdn_and_a_silent_scheduler_are_explained(
+    dask_cluster, experiment, monkeypatch
+):
+    client, _, scheduler = dask_cluster
+    address = client.scheduler.address
+    client.run(exec, "import sys; sys.modules['wdn'] = None")
+    with pytest.raises(InputError, match=r"lacks a package: .*wdn.* Install wdn\[cluster\]"):
+        run_experiment(experiment, scheduler=address)
+
+    # The scheduler falls silent at the moment that the first batch is to be sent.
+    cancel = threading.Event()
+    connect = cluster._connect
+
+    def connect_then_silence(address):
+        connected = connect(address)
+        scheduler.suspend()
+        monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 1)
+        return connected
+
+    monkeypatch.setattr(cluster, "_connect", connect_then_silence)
+    try:
+        with pytest.raises(InputError, match="has not answered for 1 s"):
+            run_experiment(experiment, scheduler=address)
+        monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 3600)
+        threading.Timer(0.2, cancel.set).start()
+        assert run_experiment(experiment, scheduler=address, cancel=cancel).done == 0
+    finally:
+        scheduler.resume()
 
 
 def test_a_scheduler_that_is_not_there_is_named(experiment, monkeypatch):

@@ -66,6 +66,13 @@ def test_summary_of_known_runs(two_loop):
     assert row[["hit_rate", "evaluations_to_best", "seconds"]].tolist() == [0.5, 100, 2]
 
 
+def test_evaluations_to_a_hit_count_the_first_design_at_the_target(two_loop):
+    curves = [[[10, 5e5], [200, 419e3], [900, 418e3]], [[600, 419e3]], [[5, 420e3]]]
+    trials = [Trial(seed, 1000, 1.0, curve, [0] * 8) for seed, curve in enumerate(curves)]
+    row = statistics.summary_table(Results(plan_experiment(two_loop, "ga"), {"ga": trials})).iloc[0]
+    assert row[["least_evaluations_to_hit", "mean_evaluations_to_hit"]].tolist() == [200, 400]
+
+
 def test_the_target_is_the_published_design_or_else_the_best_found(two_loop):
     assert statistics.hit_target(made_up(two_loop, a=[430_000])) == 419_000
     assert statistics.hit_target(made_up(two_loop.revised(references=()), a=[430_000])) == 430_000
@@ -119,6 +126,7 @@ def test_published_figures_stand_only_beside_the_papers_own_problem(two_loop):
 
     assert published(two_loop, "golzar-7") == [0.25, 419_000, 432_380, 471_000, 5_000]
     assert published(load_study("new-york"), "golzar-10-case-2")[0] == 0.94
+    assert published(two_loop, "hazeri-ga")[1] == 422_000
     assert published(two_loop, "golzar-7", settings={"elites": 3}) == []
     assert published(load_study("two-loop", min_pressure=31), "golzar-7") == []
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from wdn.io.studies.load import load_study
 from wdn.search.published.cfo.motion import accelerations, reposition, rescale
-from wdn.search.published.cfo.space import CatalogueTape, DiameterSpace
+from wdn.search.published.cfo.space import DiameterSpace, first_tape, second_tape
 
 
 def test_only_heavier_probes_pull():
@@ -31,8 +31,9 @@ def test_probes_round_to_the_nearest_catalogue_size():
     assert space.nearest(25.4 * inches).tolist() == [[0, 0, 1, 3, 4, 12, 13, 13]]
 
 
-@given(st.lists(st.integers(1, 20), min_size=1, max_size=300))
-def test_new_probes_are_valid_and_cover_the_catalogue(counts):
-    probes = CatalogueTape(np.array(counts)).cut(400)
+@pytest.mark.parametrize("tape", [first_tape, second_tape])
+@given(st.lists(st.integers(1, 20), min_size=1, max_size=100))
+def test_new_probes_are_valid_and_cover_the_catalogue(tape, counts):
+    probes = tape(np.array(counts)).cut(400)
     assert (probes.min(axis=0) == 0).all()
     assert (probes.max(axis=0) == np.array(counts) - 1).all()

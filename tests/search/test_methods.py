@@ -10,7 +10,7 @@ from wdn.evaluation.evaluator import Evaluator
 from wdn.io.studies.load import load_study
 from wdn.model.errors import InputError
 from wdn.model.run import Budget
-from wdn.model.scores import Objective
+from wdn.model.scores import Column, Objective
 from wdn.search.published.penalties import Penalized, Penalty
 from wdn.search.published.presets import PRESETS, find_preset
 from wdn.search.registry import OPTIMIZERS, make_optimizer
@@ -39,6 +39,25 @@ def test_every_penalty_gives_feasible_designs_at_their_true_cost(two_loop, name,
     assert run.scores.cost == pytest.approx(two_loop.cost(run.designs))
 
 
+@pytest.mark.parametrize("penalty", get_args(Penalty))
+@pytest.mark.parametrize("name", ["ga", "nsga2"])
+def test_a_limit_without_a_column_of_its_own_steers_the_search(monkeypatch, name, penalty):
+    """The least pressure is passed off as such a limit. Ignored, it lets every pipe shrink."""
+    study, evaluate, tried = load_study("two-loop"), Evaluator.evaluate, []
+
+    def as_another_limit(self, designs, exponent=1.0):
+        scores = evaluate(self, designs, exponent)
+        table = scores.table
+        table[:, Column.OTHER_LIMITS] += table[:, Column.MIN_PRESSURE]
+        table[:, [Column.MIN_PRESSURE, Column.DEFICIT]] = 0
+        tried.extend(scores.feasible)
+        return scores
+
+    monkeypatch.setattr(Evaluator, "evaluate", as_another_limit)
+    search(study, name, 600, {"penalty": penalty, "population": 20})
+    assert np.mean(tried[-100:]) > 0.1
+
+
 @pytest.mark.parametrize("name", METHODS)
 def test_only_the_seed_decides_a_run(two_loop, name):
     def history(seed, workers):
@@ -46,7 +65,7 @@ def test_only_the_seed_decides_a_run(two_loop, name):
         return [(step.evaluations, step.cost) for step in run.history]
 
     assert history(1, workers=1) == history(1, workers=2)
-    assert (history(1, workers=1) == history(2, workers=1)) == name.startswith("cfo")
+    assert (history(1, workers=1) == history(2, workers=1)) == OPTIMIZERS[name].deterministic
 
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "cfo"])
@@ -122,6 +141,42 @@ def test_a_papers_design_passes_only_with_its_presets_tolerance(sample, preset, 
 def test_case_2_limits_velocity(two_loop):
     bounds = PRESETS["golzar-1-case-2"].apply(two_loop).study.bounds()
     assert (set(bounds.min_velocity), set(bounds.max_velocity)) == ({0.3}, {2.0})
+
+
+def test_golzar_measures_new_york_in_feet_under_any_name():
+    study = load_study("new-york").revised(name="Tunnels")
+    static, dynamic = (PRESETS[name].apply(study) for name in ("golzar-1", "golzar-7-case-2"))
+    assert static.study.brief.pressure_tolerance == pytest.approx(0.01524)
+    assert dynamic.study.brief.pressure_tolerance == pytest.approx(0.01524)
+    assert static.optimizer.penalty_scale == pytest.approx(3.2808, rel=1e-4)
+    assert dynamic.optimizer.penalty_scale == pytest.approx(3.2808**1.1, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("preset", "sample", "velocities", "max_pressure", "constant"),
+    [
+        ("hazeri-ga", "two-loop", (0.3, 2), 60, 10.6668),
+        ("hazeri-nsga2", "two-loop", (0.3, 2), 60, 10.6668),
+        ("hazeri-ga", "hanoi", (None, None), None, 10.6668),
+        ("jabbari-cfonet", "two-loop", (0.3, 2), None, 10.6668),
+        ("jabbari-cfonet", "kadu", (None, None), None, 10.6668),
+        ("ghajarnia", "two-loop", (None, None), None, 10.6744),
+        ("ghajarnia", "hanoi", (None, None), None, 10.5088),
+        ("ghajarnia", "second", (None, None), None, 10.6668),
+    ],
+)
+def test_a_papers_conditions_hold_on_its_own_networks_only(
+    preset, sample, velocities, max_pressure, constant
+):
+    brief = PRESETS[preset].revise(load_study(sample)).brief
+    assert (brief.limits.min_velocity, brief.limits.max_velocity) == velocities
+    assert brief.limits.max_pressure == max_pressure
+    assert brief.hazen_williams == pytest.approx(constant, abs=1e-4)
+
+
+def test_a_study_keeps_its_own_constant(two_loop):
+    own = two_loop.revised(hazen_williams=10.9)
+    assert PRESETS["ghajarnia"].revise(own).brief.hazen_williams == 10.9
 
 
 def test_every_preset_suits_a_network_that_no_paper_saw():

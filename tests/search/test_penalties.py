@@ -11,7 +11,7 @@ PENALTIES = ["static", "dynamic", "proportional", "additive", "per-limit", "powe
 
 
 def generation():
-    """A feasible design at 500, and one at 100 with nodes 1 and 3 m short and 0.5 m/s too fast."""
+    """A feasible design at 500, and one at 100 with junctions 1 and 3 m short and 0.5 m/s too fast."""
     table = np.zeros((2, len(Column)))
     table[:, Column.COST] = 500, 100
     table[1, [Column.MIN_PRESSURE, Column.MAX_VELOCITY, Column.VIOLATION]] = 4, 0.5, 4.5
@@ -52,6 +52,14 @@ def test_a_design_that_did_not_converge_is_last_and_finite(penalty):
     table[1, [*columns, Column.POWERED_VIOLATION]] = UNSOLVED
     feasible, unsolved = GeneticAlgorithm(penalty=penalty).penalized(table, 1000, 0.001)
     assert feasible < unsolved < np.inf
+
+
+def test_feasibility_first_holds_when_energy_costs_more_than_the_pipes():
+    table = np.zeros((2, len(Column)))
+    table[:, Column.COST], table[:, Column.ENERGY_COST] = (9000, 100), (8500, 0)
+    table[1, Column.VIOLATION] = 0.01
+    feasible, infeasible = GeneticAlgorithm(penalty="feasibility-first").penalized(table, 1000, 1)
+    assert feasible < infeasible
 
 
 def test_a_traded_deficit_leaves_only_the_other_limits():

@@ -9,12 +9,14 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from tests.generated import grid_study
-from wdn.io.studies.load import load_study
+from wdn import load_study
+from wdn.evaluation.evaluator import Evaluator
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending
 from wdn.model.scores import Objective
-from wdn.search.published.pymoo.adapter import Pymoo, variable_bounds
+from wdn.search.published.pymoo.adapter import Pymoo
 from wdn.search.published.pymoo.nsga2 import Nsga2
+from wdn.search.published.pymoo.variables import Variables, variable_bounds
 from wdn.search.runner import run_search
 
 STEPS = 201
@@ -116,6 +118,24 @@ def test_an_algorithm_that_does_not_suit_the_problem_is_explained():
         run_search(study, Pymoo(MOEAD(DIRECTIONS)), Objective.FRI, budget=budget)
     penalized = Pymoo(MOEAD(DIRECTIONS), penalty="additive")
     assert run_search(study, penalized, Objective.FRI, budget=budget).evaluations == 100
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"), [(Evaluator, "evaluate"), (Variables, "designs"), (Variables, "__init__")]
+)
+def test_a_fault_of_ours_is_not_blamed_on_the_algorithm(monkeypatch, owner, name):
+    study, budget = load_study("two-loop"), Budget(evaluations=40)
+    run_search(study, Pymoo(SMSEMOA(pop_size=20)), Objective.FRI, budget=budget)
+    monkeypatch.setattr(owner, name, lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run_search(study, Pymoo(SMSEMOA(pop_size=20)), Objective.FRI, budget=budget)
+
+
+@pytest.mark.parametrize(("coding", "expected"), [("binary", [6, 1, 3]), ("gray", [4, 1, 2])])
+def test_bits_are_read_most_significant_first(coding, expected):
+    variables = Variables(np.array([8, 2, 4]), coding)
+    assert variables.counts.tolist() == [2] * 6
+    assert variables.designs(np.array([[1, 1, 0, 1, 1, 1]])).tolist() == [expected]
 
 
 def test_a_penalty_out_of_range_is_named():

@@ -73,6 +73,18 @@ def test_a_repeated_run_is_the_run_of_the_experiment(monkeypatch):
     assert len(app.get("vega_lite_chart")) == charts + 2
 
 
+def test_a_large_network_opens_with_a_short_race_and_a_paper_brings_its_budget(monkeypatch):
+    app = opened(monkeypatch, local=True)
+    app.session_state["study"] = load_study("town")
+    app.run()
+    seconds, runs = (app.number_input(key=f"experiment-{key}").value for key in ("seconds", "runs"))
+    assert len(app.multiselect[0].value) * runs * seconds <= 30
+    assert not app.info
+    press(app, "Golzar's 12")
+    assert app.selectbox(key="experiment-budget").value == "Evaluations"
+    assert "long experiment" in app.info[0].value
+
+
 def test_a_long_experiment_is_announced(monkeypatch):
     app = opened(monkeypatch, local=True)
     assert not app.info

@@ -29,6 +29,7 @@ from wdn.model.scores import Objective
 from wdn.search.settings import idle_warnings
 
 COST_COLUMNS = ["Runs", "Best", "Mean", "Worst", "SD", "CV"]
+EFFORT_COLUMNS = ["Quickest hit", "Mean hit", "Best after", "Time"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -107,6 +108,8 @@ def run(args: argparse.Namespace) -> int:
     results = _run(experiment, args)
     if results.resumed:
         note(f"{results.resumed:,} runs were already in the store; --fresh does them again.")
+    if results.from_first_release:
+        warn(presentation.first_release_text(results))
     if not results.complete:
         note(f"Stopped after {results.done:,} runs. The same command does the rest.")
     if not results.done:
@@ -147,8 +150,10 @@ def _print_tables(results: Results) -> None:
     say(f"{study.name}. {presentation.conditions_text(results.experiment)}")
     _print("Costs", cells[["Configuration", *COST_COLUMNS]].replace({"Configuration": labels}))
     say("SD: standard deviation. CV: SD over mean.")
-    _print("Success", cells.drop(columns=COST_COLUMNS))
-    say(f"{presentation.target_text(results)} Best after: mean evaluations to a run's best.")
+    _print("Success", cells.drop(columns=COST_COLUMNS + EFFORT_COLUMNS))
+    say(presentation.target_text(results))
+    _print("Effort", cells[["Configuration", *EFFORT_COLUMNS]].replace({"Configuration": labels}))
+    say("Evaluations to the quickest hit, to a hit on average, and to a run's best on average.")
     published = presentation.readable_published(summary, study.brief.currency)
     if not published.empty:
         _print("Beside the published figures", published.replace({"Configuration": labels}))

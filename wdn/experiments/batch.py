@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wdn import __version__
+from wdn.experiments.effort import rough_run_seconds
 from wdn.experiments.lockstep import run_in_lockstep
 from wdn.experiments.plan import Configuration, Experiment
 from wdn.experiments.trial import Trial, trial_of
@@ -18,8 +19,8 @@ from wdn.search.runner import run_search
 
 DESIGNS_A_CALL = 1_000
 """Enough to hide the cost of calling the kernel."""
-PIPE_EVALUATIONS_A_BATCH = 2e8
-"""A few seconds of work, which is all that a stop or a lost worker can waste."""
+SECONDS_A_BATCH = 8
+"""All the work that a stop or a lost worker can waste."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ def split(
 ) -> list[Batch]:
     study, budget, optimizer = experiment.study, experiment.budget, configuration.optimizer
     size = 1
-    if isinstance(optimizer, GeneticAlgorithm) and (evaluations := _lockstep_length(study, budget)):
-        affordable = PIPE_EVALUATIONS_A_BATCH / (evaluations * len(study.network.links))
+    if isinstance(optimizer, GeneticAlgorithm) and _lockstep_length(study, budget):
+        affordable = SECONDS_A_BATCH / rough_run_seconds(experiment)
         size = math.ceil(min(DESIGNS_A_CALL / optimizer.population, affordable))
     return [
         Batch(study, experiment.objective, configuration, budget, tuple(seeds[at : at + size]))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from wdn import __version__
-from wdn.experiments.released import released_fingerprint
 from wdn.model.errors import InputError, listing, raise_if_any
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
@@ -67,17 +66,8 @@ class Experiment:
 
     def key(self, configuration: Configuration) -> str:
         """Equal wherever equal seeds give equal runs, even in another experiment."""
-        optimizer = configuration.optimizer
-        registered = OPTIMIZERS.get(optimizer.name) is type(optimizer)
-        parts = (
-            __version__,
-            released_fingerprint(self.study) or self.study.fingerprint,
-            self.objective.value,
-            self.budget,
-            optimizer.name if registered else configuration.label,
-            optimizer.model_dump_json(),
-        )
-        return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+        settings = configuration.optimizer.model_dump_json()
+        return store_key(self, configuration, __version__, self.study.fingerprint, settings)
 
     def _problems(self) -> Iterator[str]:
         if not 1 <= self.runs <= MOST_RUNS:
@@ -98,6 +88,20 @@ class Experiment:
                 yield from error.problems
 
 
+def store_key(
+    experiment: Experiment,
+    configuration: Configuration,
+    version: str,
+    fingerprint: str,
+    settings: str,
+) -> str:
+    optimizer = configuration.optimizer
+    registered = OPTIMIZERS.get(optimizer.name) is type(optimizer)
+    method = optimizer.name if registered else configuration.label
+    parts = version, fingerprint, experiment.objective.value, experiment.budget, method, settings
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+
+
 def plan_experiment(
     study: Study,
     configurations: str | Sequence[str | Configuration],
@@ -111,8 +115,9 @@ def plan_experiment(
 ) -> Experiment:
     """Configurations are named as `ga`, `golzar-4`, `golzar` or `ga:population=50,elites=2`.
 
-    All run under the same limits: the widest tolerances of the presets among them. With no
-    budget given, all get the largest that any of them asks for. `settings` apply to all.
+    All run under the same limits: the widest tolerances of the presets among them, and
+    the further limits of each. With no budget given, all get the largest that any of them asks
+    for. `settings` apply to all.
     """
     asked_for = [configurations] if isinstance(configurations, str) else configurations
     entries = [member for entry in asked_for for member in _members(entry)]

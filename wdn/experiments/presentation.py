@@ -14,6 +14,7 @@ from wdn.experiments.statistics import (
     published_target,
     runs_table,
 )
+from wdn.model.network import EPANET_HAZEN_WILLIAMS
 from wdn.present.wording import UNKNOWN, count, duration, money
 
 
@@ -31,11 +32,26 @@ def conditions_text(experiment: Experiment) -> str:
         if value
     ]
     slack = f" Limits may be missed by {' and '.join(tolerances)}." if tolerances else ""
-    speeds = (("at least", brief.limits.min_velocity), ("at most", brief.limits.max_velocity))
+    # One preset's limits and constant bind every configuration, which nobody would guess.
+    limits = brief.limits
+    speeds = (("at least", limits.min_velocity), ("at most", limits.max_velocity))
     bounds = " and ".join(f"{side} {value:g} m/s" for side, value in speeds if value is not None)
-    # One preset's velocity limits bind every configuration, which nobody would guess.
-    velocity = f" Velocity must be {bounds}." if bounds else ""
-    return f"Every run has {budget_text(experiment)}.{velocity}{slack}"
+    text = f"Every run has {budget_text(experiment)}."
+    if bounds:
+        text += f" Velocity must be {bounds}."
+    if limits.max_pressure is not None:
+        text += f" Pressure must be at most {limits.max_pressure:g} m."
+    if brief.hazen_williams != EPANET_HAZEN_WILLIAMS:
+        text += f" The Hazen-Williams constant is {brief.hazen_williams:g}."
+    return text + slack
+
+
+def first_release_text(results: Results) -> str:
+    return (
+        f"The first release of wdn made {count(results.from_first_release, 'run')} of these. Its "
+        "limits and its automatic search have been corrected since, so run them afresh before "
+        "you rely on them."
+    )
 
 
 def target_text(results: Results) -> str:
@@ -107,6 +123,8 @@ def _readable(row: Mapping[Any, Any], currency: str) -> dict[str, str]:
         "CV": f"{variation:.1%}" if math.isfinite(variation) else UNKNOWN,
         "Hits": f"{row['hits']:,}",
         "Hit rate (95%)": _hit_rate(row),
+        "Quickest hit": _whole(row["least_evaluations_to_hit"]),
+        "Mean hit": _whole(row["mean_evaluations_to_hit"]),
         "Best after": _whole(row["evaluations_to_best"]),
         "Time": duration(row["seconds"])
         if row["seconds"] >= 1
@@ -154,6 +172,8 @@ COLUMN_NOTES = {
     "CV": "Coefficient of variation: the standard deviation over the mean.",
     "Hits": "Runs that reached the target cost.",
     "Hit rate (95%)": "The true rate lies in this range with 95% confidence.",
+    "Quickest hit": "The fewest evaluations in which a run reached the target cost.",
+    "Mean hit": "Evaluations until the target cost, on average over the runs that reached it.",
     "Best after": "Evaluations until a run found its best design, on average.",
     "Time": "Of one run, on one core.",
 }

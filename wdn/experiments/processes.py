@@ -22,9 +22,9 @@ def run_in_processes(
     batches: Sequence[Batch], workers: int, cancel: threading.Event
 ) -> Generator[Finished, None, None]:
     """Batches as they finish. No process outlives the generator."""
-    crew = [_Worker() for _ in range(min(workers, len(batches)))]
+    pool = [_Worker() for _ in range(min(workers, len(batches)))]
     idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-    for worker in crew:
+    for worker in pool:
         idle.put(worker)
     finished: queue.SimpleQueue[Future[Finished]] = queue.SimpleQueue()
 
@@ -35,7 +35,7 @@ def run_in_processes(
         finally:
             idle.put(worker)
 
-    threads = ThreadPoolExecutor(len(crew))
+    threads = ThreadPoolExecutor(len(pool))
     try:
         for batch in batches:
             threads.submit(run, batch).add_done_callback(finished.put)
@@ -46,7 +46,7 @@ def run_in_processes(
                 waiting -= 1
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        for worker in crew:
+        for worker in pool:
             worker.dismiss()
         threads.shutdown()
 
@@ -58,15 +58,17 @@ class _Worker:
         self._lock = threading.Lock()
 
     def run(self, batch: Batch) -> list[Trial]:
-        label = batch.configuration.label
+        label, request = batch.configuration.label, pickle.dumps(batch)
         for _ in range(ATTEMPTS):
             try:
-                reply = self._exchange(pickle.dumps(batch))
+                reply = self._exchange(request)
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
                 self._end_process()
                 continue
-            if isinstance(reply, str):
+            if isinstance(reply, InputError):
                 raise InputError(f"A run of {label} failed in its worker. {reply}")
+            if isinstance(reply, Exception):
+                raise reply
             return reply
         raise InputError(
             f"A worker died {ATTEMPTS} times on a run of {label}; it may be short of memory. "
@@ -77,7 +79,7 @@ class _Worker:
         self._dismissed = True
         self._end_process()
 
-    def _exchange(self, request: bytes) -> list[Trial] | str:
+    def _exchange(self, request: bytes) -> list[Trial] | Exception:
         with self._lock:
             if self._dismissed:
                 raise EOFError

@@ -1,12 +1,19 @@
-"""How the first release named a study, so that the runs which it stored are still found."""
+"""How the first release named its stored runs, so that they are still found.
+
+These keys are only read. They pass over parts of a study, so no new run is saved under one.
+"""
 
 import hashlib
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import lru_cache
 from typing import Any
 
+from wdn.experiments.plan import Configuration, Experiment, store_key
 from wdn.model.study import Study
 
+RELEASED_VERSION = "0.1.0"
+LATER_SETTINGS = {"nsga2": {"coding"}, "cfonet": {"tape"}}
+"""By optimiser. At their defaults, it searches as it was released."""
 RELEASED_FIELD_COUNTS = {"Network": 10, "Node": 7, "Link": 13, "ModelFile": 4, "Pump": 3}
 """Later fields of a network only repeat what its file says, and are passed over."""
 RELEASED_BRIEF_FIELDS = {
@@ -24,9 +31,21 @@ class _NotReleased(Exception):
     """The study uses something that the first release did not have."""
 
 
+def released_key(experiment: Experiment, configuration: Configuration) -> str | None:
+    """None for runs that the first release could not have made."""
+    optimizer, fingerprint = configuration.optimizer, released_fingerprint(experiment.study)
+    later = LATER_SETTINGS.get(optimizer.name, set())
+    if fingerprint is None or optimizer.model_dump(include=later, exclude_defaults=True):
+        return None
+    settings = optimizer.model_dump_json(exclude=later)
+    return store_key(experiment, configuration, RELEASED_VERSION, fingerprint, settings)
+
+
 @lru_cache(maxsize=8)
 def released_fingerprint(study: Study) -> str | None:
     """None for a study that the first release could not have stated."""
+    if study.file_network.file is None:  # then no text stands in for the later fields
+        return None
     try:
         text = _text((study.file_network, study.brief))
     except _NotReleased:

@@ -4,15 +4,16 @@ import threading
 import time
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 from pathlib import Path
 
 from wdn.evaluation.threads import worker_count
 from wdn.experiments.batch import Batch, Finished, run_batch, split
 from wdn.experiments.cluster import run_on_cluster
-from wdn.experiments.plan import Experiment
+from wdn.experiments.plan import Configuration, Experiment
 from wdn.experiments.processes import run_in_processes
+from wdn.experiments.released import released_key
 from wdn.experiments.store import TrialStore
 from wdn.experiments.trial import Trial
 
@@ -27,6 +28,8 @@ class Results:
     resumed: int = 0
     """How many came from the store."""
     seconds: float = 0.0
+    from_first_release: int = 0
+    """How many of the resumed runs it stored. Methods and limits have been corrected since."""
 
     @property
     def done(self) -> int:
@@ -48,16 +51,38 @@ class Results:
 
 
 def stored_results(experiment: Experiment, store: TrialStore | None) -> Results:
-    trials = {
-        each.label: store.load(experiment.key(each), experiment.seeds(each)) if store else []
+    trials: dict[str, list[Trial]] = {}
+    from_first_release = 0
+    for each in experiment.configurations:
+        current, *released = (
+            {trial.seed: trial for trial in store.load(key, experiment.seeds(each))}
+            if store
+            else {}
+            for key in _keys(experiment, each)
+        )
+        by_seed = (released[0] if released else {}) | current
+        trials[each.label] = [by_seed[seed] for seed in sorted(by_seed)]
+        from_first_release += len(by_seed) - len(current)
+    resumed = sum(map(len, trials.values()))
+    return Results(experiment, trials, resumed, from_first_release=from_first_release)
+
+
+def stored_count(experiment: Experiment, store: TrialStore) -> int:
+    return sum(
+        store.count(_keys(experiment, each), experiment.seeds(each))
         for each in experiment.configurations
-    }
-    return Results(experiment, trials, resumed=sum(map(len, trials.values())))
+    )
 
 
 def forget_results(experiment: Experiment, store: TrialStore) -> None:
     for configuration in experiment.configurations:
-        store.forget(experiment.key(configuration))
+        for key in _keys(experiment, configuration):
+            store.forget(key)
+
+
+def _keys(experiment: Experiment, configuration: Configuration) -> list[str]:
+    released = released_key(experiment, configuration)
+    return [experiment.key(configuration), *([released] if released else [])]
 
 
 def run_experiment(
@@ -90,7 +115,7 @@ def run_experiment(
             label = batch.configuration.label
             merged = sorted([*results.trials[label], *new], key=lambda trial: trial.seed)
             trials = {**results.trials, label: merged}
-            results = Results(experiment, trials, results.resumed, time.monotonic() - started)
+            results = replace(results, trials=trials, seconds=time.monotonic() - started)
             report(results)
     return results
 

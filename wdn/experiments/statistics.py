@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from wdn.evaluation.simulation import simulate
+from wdn.evaluation.evaluator import Evaluator
 from wdn.experiments.plan import Configuration
 from wdn.experiments.published import published_figures
 from wdn.experiments.runner import Results
@@ -45,11 +46,14 @@ def close_rivals(runs: pd.DataFrame, column: str, leader: str, exact: Sequence[s
     return len(others) - int(((others["mean"] - first["mean"]).abs() > noise).sum())
 
 
+@lru_cache(maxsize=8)
 def published_target(study: Study) -> float | None:
     """The cost of the cheapest published design that meets the study's limits."""
-    designs = sorted(study.references.values(), key=lambda design: float(study.cost(design)))
-    feasible = (design for design in designs if simulate(study, design).feasible)
-    return next((float(study.cost(design)) for design in feasible), None)
+    if not study.references:
+        return None
+    # Scored as the runs are, since a cost may include energy.
+    scores = Evaluator(study, workers=1).evaluate(list(study.references.values()))
+    return min(scores.cost[scores.feasible].tolist(), default=None)
 
 
 def hit_target(results: Results) -> float:

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -42,12 +42,16 @@ class TrialStore:
         query = "SELECT trial FROM trials WHERE key = ? AND seed >= ? AND seed < ? ORDER BY seed"
         with self._explained():
             rows = self._database.execute(query, (key, seeds.start, seeds.stop)).fetchall()
-            return [Trial(**json.loads(zlib.decompress(blob))) for (blob,) in rows]
+            return [_decoded(blob) for (blob,) in rows]
 
-    def count(self, key: str, seeds: range) -> int:
-        query = "SELECT COUNT(*) FROM trials WHERE key = ? AND seed >= ? AND seed < ?"
+    def count(self, keys: Sequence[str], seeds: range) -> int:
+        """How many of the seeds have a run under any of the keys."""
+        query = (
+            "SELECT COUNT(DISTINCT seed) FROM trials "
+            f"WHERE seed >= ? AND seed < ? AND key IN ({', '.join('?' * len(keys))})"
+        )
         with self._explained():
-            return self._database.execute(query, (key, seeds.start, seeds.stop)).fetchone()[0]
+            return self._database.execute(query, (seeds.start, seeds.stop, *keys)).fetchone()[0]
 
     def save(self, key: str, trials: Iterable[Trial]) -> None:
         rows = [(key, each.seed, zlib.compress(json.dumps(vars(each)).encode())) for each in trials]
@@ -79,8 +83,15 @@ class TrialStore:
         try:
             with self._lock:
                 yield
-        except (sqlite3.Error, OSError, zlib.error, ValueError, TypeError) as error:
+        except (sqlite3.Error, OSError) as error:
             raise InputError(
                 f"The experiment store {self.path} cannot be used: {error}. "
                 "It is left as it is; move it away to start a new one."
             ) from error
+
+
+def _decoded(blob: bytes) -> Trial:
+    try:
+        return Trial(**json.loads(zlib.decompress(blob)))
+    except (zlib.error, ValueError, TypeError) as error:
+        raise sqlite3.DataError(f"a run in it is damaged ({error})") from error

@@ -13,7 +13,8 @@ import threading
 import traceback
 from typing import BinaryIO
 
-from wdn.experiments.batch import run_batch
+from wdn.experiments.batch import Batch, run_batch
+from wdn.experiments.trial import Trial
 from wdn.model.errors import InputError
 
 
@@ -23,14 +24,26 @@ def main() -> None:
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     while True:
-        try:
-            reply: object = run_batch(pickle.loads(inbox.get()))
-        except InputError as error:
-            reply = str(error)
-        except Exception as error:
-            reply = "".join(traceback.format_exception_only(error)).strip()
-        pickle.dump(reply, replies)
+        pickle.dump(_reply(inbox.get()), replies)
         replies.flush()
+
+
+def _reply(request: bytes) -> list[Trial] | InputError | RuntimeError:
+    try:
+        return run_batch(_unpacked(request))
+    except InputError as error:
+        return error
+    except Exception:
+        return RuntimeError(f"A worker process failed:\n{traceback.format_exc()}")
+
+
+def _unpacked(request: bytes) -> Batch:
+    try:
+        return pickle.loads(request)
+    except (ImportError, AttributeError) as error:
+        raise InputError(
+            f"It cannot load the optimiser: {error}. Define its class in a module, or use 1 worker."
+        ) from None
 
 
 def _take_over(descriptor: int, mode: str) -> BinaryIO:

@@ -86,12 +86,13 @@ class Penalized(Optimizer):
         """Penalised costs. `table` holds one generation's scores in its last two axes."""
         cost, violation = table[..., Column.COST], table[..., Column.VIOLATION]
         worst = table[..., Column.WORST_VIOLATION]
+        dearest = largest_cost + table[..., Column.ENERGY_COST].max(axis=-1, keepdims=True)
         weight = self.penalty_scale * progress**self.penalty_growth
         match self.penalty:
             case "feasibility-first":
-                return np.where(violation > 0, largest_cost * (1 + violation), cost)
+                return np.where(violation > 0, dearest * (1 + violation), cost)
             case "static":
-                return cost + largest_cost * weight * worst
+                return cost + dearest * weight * worst
             case "dynamic":
                 return cost + cost.max(axis=-1, keepdims=True) * weight * worst**self.dynamic_power
             case "proportional":
@@ -128,12 +129,12 @@ class PenaltyScorer:
         return self._search.evaluate(whole, exponent=self._optimizer.exponent).table
 
     def penalized(self, table: Floats) -> Floats:
-        """Two penalties change as the run goes on, so compare only values of one call."""
+        """Some penalties depend on the generation, so compare only values of one call."""
         return self._optimizer.penalized(table, self._largest_cost, self._search.progress)
 
 
 def largest_cost(study: Study) -> float:
-    """The cost with the dearest option at every decision; at least 1, so that it can scale."""
+    """Of the pipes, with the dearest option at every decision; at least 1, so that it scales."""
     return max(float(study.tables.cost.max(axis=1).sum()), 1.0)
 
 

@@ -40,7 +40,7 @@ def convergence_chart(run: Run) -> alt.Chart:
         divisor, title = charts.cost_scale(feasible[0].cost, run.study.brief.currency)
         values = [step.cost / divisor for step in feasible]
     else:
-        title, values = "Total violation (m and m/s)", [step.violation for step in run.history]
+        title, values = "Total excess over the limits", [step.violation for step in run.history]
     y = alt.Y("value:Q", title=title, scale=alt.Scale(zero=False))
     tooltip = alt.Tooltip("value:Q", title=title, format=",.6~r")
     return _steps(run, feasible or list(run.history), values, BLUE, y, tooltip)

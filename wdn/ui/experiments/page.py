@@ -5,9 +5,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from wdn.experiments.effort import is_long
 from wdn.experiments.plan import Experiment
 from wdn.experiments.presentation import conditions_text, progress_text
-from wdn.experiments.runner import Results, forget_results, run_experiment
+from wdn.experiments.runner import Results, forget_results, run_experiment, stored_count
 from wdn.experiments.store import TrialStore, default_store_path
 from wdn.model.study import Study
 from wdn.present.wording import count
@@ -21,9 +22,6 @@ from wdn.ui.results.waiting import can_be_searched
 from wdn.ui.text import escape
 
 KIND = "experiment"
-LONG_WORK = 2e10
-"""Pipes solved, over all designs and load cases: ten minutes or more of one core."""
-LONG_SECONDS = 1200
 
 
 def show_experiments() -> None:
@@ -48,10 +46,7 @@ def _controls(study: Study, experiment: Experiment) -> None:
     store, job = _store(study), jobs.current(KIND, study)
     busy = bool(job and job.active)
     total = experiment.total_runs
-    saved = sum(
-        store.count(experiment.key(each), experiment.seeds(each))
-        for each in experiment.configurations
-    )
+    saved = stored_count(experiment, store)
     label = "Run experiment" if not saved else "Resume" if saved < total else "Show results"
     kept = f", {saved:,} done and saved" if saved and not busy else ""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -61,7 +56,7 @@ def _controls(study: Study, experiment: Experiment) -> None:
             pressed = True
         st.caption(escape(f"{count(total, 'run')}{kept}. {conditions_text(experiment)}"))
         scheduler = _scheduler()
-    if not busy and _is_long(experiment, total - saved):
+    if not busy and is_long(experiment, total - saved):
         st.info(
             "This is a long experiment, which may take hours. For a first impression, lower the "
             "runs or the budget. It shows the time left, and can be stopped and resumed.",
@@ -71,14 +66,6 @@ def _controls(study: Study, experiment: Experiment) -> None:
         work = partial(_work, experiment, store, hosting.workers(), scheduler)
         jobs.start(KIND, work, label="Experiment", subject=study)
         st.rerun()
-
-
-def _is_long(experiment: Experiment, runs: int) -> bool:
-    study, budget = experiment.study, experiment.budget
-    if budget.seconds:
-        return runs * budget.seconds > LONG_SECONDS
-    pipes = len(study.network.links) * len(study.load_cases)
-    return runs * (budget.evaluations or 0) * pipes > LONG_WORK
 
 
 def _scheduler() -> str | None:

@@ -20,6 +20,7 @@ LIMITS = {
     "Pressure too high": Column.MAX_PRESSURE,
     "Too slow": Column.MIN_VELOCITY,
     "Too fast": Column.MAX_VELOCITY,
+    "Any other limit": Column.OTHER_LIMITS,
 }
 
 
@@ -40,7 +41,9 @@ def show_penalty(optimizer: Optimizer, study: Study) -> None:
         alt.Chart(curves)
         .mark_line()
         .encode(
-            alt.X("violation:Q", title="Violation at one node (m) or pipe (m/s)").axis(tickCount=5),
+            alt.X("violation:Q", title="Violation at one junction (m) or pipe (m/s)").axis(
+                tickCount=5
+            ),
             alt.Y("penalty:Q", title=f"Penalty ({currency})" if currency else "Penalty")
             .scale(type="log" if wide else "linear")
             .axis(format=".0e" if wide else ",.0f", tickCount=5),

@@ -10,6 +10,7 @@ from wdn.experiments.plan import title_of
 from wdn.experiments.presentation import (
     COLUMN_NOTES,
     conditions_text,
+    first_release_text,
     readable_published,
     readable_summary,
     target_text,
@@ -30,7 +31,7 @@ from wdn.ui.experiments.replay import show_replay
 from wdn.ui.messages import guard
 from wdn.ui.text import escape
 
-DETAILS = ["Worst", "SD", "CV", "Best after", "Time"]
+DETAILS = ["Worst", "SD", "CV", "Quickest hit", "Mean hit", "Best after", "Time"]
 MOST_BANDS = 6
 ROW_HEIGHT = 28
 
@@ -50,6 +51,8 @@ def show_results(results: Results, key: str) -> None:
         )
     if not results.done:
         return
+    if results.from_first_release:
+        st.warning(first_release_text(results), icon=":material/history:")
     summary, currency = _titled(summary_table(results)), _currency(results)
     with st.container(border=True):
         st.subheader("Results", anchor=False)
@@ -160,8 +163,9 @@ def _operators(results: Results, summary: pd.DataFrame) -> None:
         return
     with st.container(border=True):
         st.subheader("Penalty, selection and crossover", anchor=False)
+        telling = "Hit rate" if cells["hit_rate"].any() else "Mean cost"
         shown = st.segmented_control(
-            "Shade by", ["Mean cost", "Hit rate"], default="Mean cost", required=True
+            "Shade by", ["Hit rate", "Mean cost"], default=telling, required=True
         )
         if shown == "Hit rate":
             value, text = cells["hit_rate"], cells["hit_rate"].map("{:.0%}".format)

@@ -4,14 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from wdn.experiments.plan import (
-    DEFAULT_RUNS,
-    GROUPS,
-    MOST_RUNS,
-    Experiment,
-    plan_experiment,
-    title_of,
-)
+from wdn.experiments.effort import SHORT_RACE, first_experiment
+from wdn.experiments.plan import GROUPS, MOST_RUNS, Experiment, plan_experiment, title_of
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.wording import MEASURES
@@ -22,6 +16,8 @@ from wdn.ui.experiments.penalty_chart import show_penalty
 from wdn.ui.messages import guard
 
 CHOSEN, TUNED = "experiment-configurations", "experiment-tuned"
+RUNS, BUDGET, SECONDS = "experiment-runs", "experiment-budget", "experiment-seconds"
+SUGGESTED = "experiment-suggested"
 MOST_CONFIGURATIONS = 40
 MOST_VISITOR_RUNS = 100
 MOST_VISITOR_EVALUATIONS = 1_000_000
@@ -41,6 +37,7 @@ SHORTCUTS = {
 
 def plan_form(study: Study) -> Experiment | None:
     """None until something is chosen."""
+    _suggest(study)
     chosen = _configurations(study)
     if not chosen:
         st.info("Choose at least one configuration, or press one of the buttons above.")
@@ -52,8 +49,7 @@ def plan_form(study: Study) -> Experiment | None:
             "Runs of each",
             1,
             MOST_RUNS if hosting.is_local() else MOST_VISITOR_RUNS,
-            DEFAULT_RUNS,
-            key="experiment-runs",
+            key=RUNS,
             persist_state="session",
             help="Each run starts from another seed. More runs give narrower intervals.",
         )
@@ -64,8 +60,28 @@ def plan_form(study: Study) -> Experiment | None:
     return plan_experiment(study, chosen, runs=runs, objective=objective, seed=seed, **budget)
 
 
+def _suggest(study: Study) -> None:
+    """Fill in an experiment that ends soon. The user's choices carry over to a like study."""
+    suggestion, session = first_experiment(study), st.session_state
+    values = {
+        CHOSEN: list(suggestion.configurations),
+        RUNS: suggestion.runs,
+        BUDGET: "Time" if suggestion.seconds else "Evaluations",
+        SECONDS: suggestion.seconds or SHORT_RACE.seconds,
+    }
+    unlike = session.get(SUGGESTED, suggestion) != suggestion
+    session.update({key: value for key, value in values.items() if unlike or key not in session})
+    session[SUGGESTED] = suggestion
+
+
+def _choose(names: list[str]) -> None:
+    """A paper's set comes with the paper's budget."""
+    st.session_state[CHOSEN] = names
+    if names[0] in PRESETS:
+        st.session_state[BUDGET] = "Evaluations"
+
+
 def _configurations(study: Study) -> list[str]:
-    st.session_state.setdefault(CHOSEN, SHORTCUTS["Golzar's 12"])
     st.caption(
         "Take a paper's set of methods, or every method that seeks the least cost or a front of "
         "cost against reliability. Golzar tried 12 kinds of genetic algorithm, Hazeri set one "
@@ -73,7 +89,7 @@ def _configurations(study: Study) -> list[str]:
     )
     with st.container(horizontal=True, gap="xsmall"):
         for label, names in SHORTCUTS.items():
-            st.button(label, on_click=st.session_state.update, args=({CHOSEN: names},))
+            st.button(label, on_click=_choose, args=(names,))
     chosen = st.multiselect(
         "Configurations",
         [*st.session_state.get(TUNED, []), *OPTIMIZERS, *PRESETS],
@@ -140,7 +156,7 @@ def _budget(usual: Experiment) -> dict[str, Any]:
     kind = st.selectbox(
         "Equal budget in",
         ["Evaluations", "Time"],
-        key="experiment-budget",
+        key=BUDGET,
         persist_state="session",
         help="An evaluation is one design solved. Equal evaluations repeat exactly; equal time "
         "also rewards a quick method.",
@@ -148,7 +164,13 @@ def _budget(usual: Experiment) -> dict[str, Any]:
     if kind == "Time":
         most_seconds = 86_400.0 if local else hosting.MOST_SECONDS
         seconds = st.number_input(
-            "Time per run (s)", 0.1, most_seconds, 1.0, 0.5, "%g", key="experiment-seconds"
+            "Time per run (s)",
+            0.1,
+            most_seconds,
+            step=0.5,
+            format="%g",
+            key=SECONDS,
+            persist_state="session",
         )
         return {"time_limit": seconds}
     most = 10**10 if local else MOST_VISITOR_EVALUATIONS

@@ -54,8 +54,8 @@ def mating_flight(gaps: Floats, settings: HiveSettings, rng: np.random.Generator
     met = rng.permutation(len(gaps))[: settings.energy]
     speed = np.maximum(settings.speed * settings.speed_decay ** np.arange(len(met)), 1e-12)
     # Gaps count in units of the median gap, so that one speed suits every currency and penalty.
-    chance = np.exp(-gaps[met] / (np.median(gaps) or 1.0) / speed)
-    stored = met[rng.random(len(met)) < chance][: settings.spermatheca]
+    probability = np.exp(-gaps[met] / (np.median(gaps) or 1.0) / speed)
+    stored = met[rng.random(len(met)) < probability][: settings.spermatheca]
     return stored if len(stored) else met[[np.argmin(gaps[met])]]
 
 

@@ -1,5 +1,6 @@
 """Runs any pymoo algorithm on a study."""
 
+import traceback
 from abc import abstractmethod
 from collections.abc import Iterator
 from copy import deepcopy
@@ -18,7 +19,7 @@ from wdn.model.errors import InputError
 from wdn.model.scores import UNSOLVED, Column, Objective, Scores
 from wdn.search.published.penalties import Penalized, PenaltyScorer, without_deficit
 from wdn.search.published.pymoo.variables import Variables, variable_bounds
-from wdn.search.search import Search, SearchOver
+from wdn.search.search import Search
 
 
 class StudyProblem(Problem):
@@ -114,12 +115,19 @@ class Pymoo(PymooMethod):
         """pymoo refuses a problem that does not suit an algorithm by any kind of exception."""
         try:
             yield from super().steps(search)
-        except (SearchOver, InputError):
-            raise
         except Exception as error:
+            if not _raised_by_the_algorithm(error):
+                raise
             raise InputError(
                 f"pymoo's {type(self._template).__name__} failed on the objective "
                 f"{search.objective} with the penalty {self.penalty}: {error}",
                 "An algorithm for one objective needs the objective cost; one that takes no "
                 "constraints needs a penalty other than feasibility-first.",
             ) from error
+
+
+def _raised_by_the_algorithm(error: Exception) -> bool:
+    """Whether it arose in the user's algorithm, and not in code of ours that the algorithm ran."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    ours = [frame for frame in frames if frame.f_globals.get("__name__", "").startswith("wdn.")]
+    return ours[-1].f_code is PymooMethod.steps.__code__ and ours[-1] is not frames[-1]

@@ -1,0 +1,52 @@
+"""How long an experiment may take, and one that ends within a minute on any study."""
+
+from dataclasses import dataclass
+
+from wdn.experiments.plan import DEFAULT_RUNS, GROUPS, Experiment, plan_experiment
+from wdn.model.study import Study
+
+SECONDS_A_LINK = 4e-8
+"""To solve one link of one design once, with the kernel on one core."""
+EPANET_SLOWDOWN = 50
+SOLVES_A_RUN = 100
+QUICK_SECONDS = 20
+LONG_SECONDS = 900
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    configurations: tuple[str, ...]
+    runs: int
+    seconds: float | None
+    """Of each run. With None, the configurations set a budget in evaluations."""
+
+
+GOLZARS_PROGRAMS = Suggestion(tuple(GROUPS["golzar"]), DEFAULT_RUNS, None)
+SHORT_RACE = Suggestion(("auto", "ga", "hbmo"), 5, 1.5)
+"""Bounded by the clock, so that it holds however dear an evaluation is."""
+
+
+def first_experiment(study: Study) -> Suggestion:
+    programs = plan_experiment(study, GOLZARS_PROGRAMS.configurations, runs=GOLZARS_PROGRAMS.runs)
+    quick = programs.total_runs * rough_run_seconds(programs) <= QUICK_SECONDS
+    return GOLZARS_PROGRAMS if quick else SHORT_RACE
+
+
+def is_long(experiment: Experiment, runs: int) -> bool:
+    return runs * rough_run_seconds(experiment) > LONG_SECONDS
+
+
+def rough_run_seconds(experiment: Experiment) -> float:
+    """From counts and not from a clock, so that a study always gets the same plan."""
+    budget = experiment.budget
+    evaluating = (budget.evaluations or float("inf")) * _evaluation_seconds(experiment.study)
+    return min(evaluating, budget.seconds or float("inf"))
+
+
+def _evaluation_seconds(study: Study) -> float:
+    brief, network = study.brief, study.network
+    solves = len(study.load_cases) * (SOLVES_A_RUN if brief.whole_run else 1)
+    solves += len(network.nodes) if brief.fire else 0
+    solves += len(network.links) if brief.min_burst_share else 0
+    slowdown = EPANET_SLOWDOWN if network.needs_epanet else 1
+    return solves * len(network.links) * SECONDS_A_LINK * slowdown
