@@ -12,6 +12,7 @@ from wdn.experiments.released import released_key
 from wdn.experiments.runner import forget_results, stored_count, stored_results
 from wdn.experiments.store import TrialStore
 from wdn.model.brief import FireFlow, Hydrants, Pumping
+from wdn.model.load_case import LoadCase
 
 RELEASE = Path(__file__).parents[1] / "fixtures" / "format-1"
 RULE = "[RULES]\nRULE 1\nIF SYSTEM TIME > 20\nTHEN PUMP PU STATUS IS CLOSED\n[TIMES]"
@@ -28,22 +29,33 @@ def zone():
     return wdn.load_study(RELEASE / "zone.toml")
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("1.2 0.8", "1.2 0.9"),
-        ("[TIMES]", RULE),
-        ("ABOVE 4.8", "ABOVE 4.5"),
-        ("0 5 10 0", "0 5 12 0"),
-        ("PRV 25", "PRV 26"),
-    ],
-)
-def test_models_that_differ_beyond_the_design_hours_pipes_share_no_key(zone, tmp_path, old, new):
+def edited(folder, old, new):
     model = (RELEASE / "zone.inp").read_bytes()
-    (tmp_path / "zone.inp").write_bytes(model.replace(old.encode(), new.encode()))
-    edited = wdn.load_study(shutil.copy(RELEASE / "zone.toml", tmp_path))
-    assert len(keys(edited)) == 2
-    assert not keys(edited) & keys(zone)
+    (folder / "zone.inp").write_bytes(model.replace(old.encode(), new.encode()))
+    return wdn.load_study(shutil.copy(RELEASE / "zone.toml", folder))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("0.4 1.6", "0.4 1.7"), ("ABOVE 4.8", "ABOVE 2.5"), ("PRV 25", "PRV 26")]
+)
+def test_models_that_differ_at_the_design_hour_share_no_key(zone, tmp_path, old, new):
+    other = edited(tmp_path, old, new)
+    assert len(keys(other)) == 2
+    assert not keys(other) & keys(zone)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("1.2 0.8", "1.2 0.9"), ("[TIMES]", RULE), ("ABOVE 4.8", "ABOVE 4.5")]
+)
+def test_whole_runs_that_differ_later_share_no_key(zone, tmp_path, old, new):
+    other = edited(tmp_path, old, new)
+    assert not keys(other.revised(whole_run=True)) & keys(zone.revised(whole_run=True))
+
+
+def test_a_tanks_range_is_in_the_key_when_a_load_case_moves_its_level(zone, tmp_path):
+    cases = (LoadCase(source_heads={"T": 55.0}),)
+    taller = edited(tmp_path, "0 5 10 0", "0 6 10 0")
+    assert not keys(taller.revised(load_cases=cases)) & keys(zone.revised(load_cases=cases))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ PENALTIES = ["static", "dynamic", "proportional", "additive", "per-limit", "powe
 
 
 def generation():
-    """A feasible design at 500, and one at 100 with junctions 1 and 3 m short and 0.5 m/s too fast."""
+    """A feasible design at 500, and one at 100: junctions 1 and 3 m short, 0.5 m/s too fast."""
     table = np.zeros((2, len(Column)))
     table[:, Column.COST] = 500, 100
     table[1, [Column.MIN_PRESSURE, Column.MAX_VELOCITY, Column.VIOLATION]] = 4, 0.5, 4.5

@@ -1,6 +1,7 @@
 """How the first release named its stored runs, so that they are still found.
 
-These keys are only read. They pass over parts of a study, so no new run is saved under one.
+These keys describe the design hour alone, which was all that it judged. So they are only read,
+and only for studies of that hour.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ RELEASED_VERSION = "0.1.0"
 LATER_SETTINGS = {"nsga2": {"coding"}, "cfonet": {"tape"}}
 """By optimiser. At their defaults, it searches as it was released."""
 RELEASED_FIELD_COUNTS = {"Network": 10, "Node": 7, "Link": 13, "ModelFile": 4, "Pump": 3}
-"""Later fields of a network only repeat what its file says, and are passed over."""
+"""Later fields of a network concern other hours, or repeat `epanet_text`, and are passed over."""
 RELEASED_BRIEF_FIELDS = {
     "Brief": "name description source currency catalogs rules limits pressure_tolerance "
     "velocity_tolerance load_cases hazen_williams references",
@@ -44,13 +45,19 @@ def released_key(experiment: Experiment, configuration: Configuration) -> str | 
 @lru_cache(maxsize=8)
 def released_fingerprint(study: Study) -> str | None:
     """None for a study that the first release could not have stated."""
-    if study.file_network.file is None:  # then no text stands in for the later fields
+    if study.file_network.file is None or _moves_a_tank(study):
         return None
     try:
         text = _text((study.file_network, study.brief))
     except _NotReleased:
         return None
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _moves_a_tank(study: Study) -> bool:
+    """Then the tank's range of levels matters, of which the release knew nothing."""
+    tanks = {node.id for node in study.network.nodes if node.tank}
+    return any(tanks & case.source_heads.keys() for case in study.load_cases)
 
 
 def _text(value: Any) -> str:
