@@ -5,38 +5,46 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wdn.model.arrays import Design
-from wdn.model.brief import DEFAULT_CATALOG, Action
+from wdn.model.arrays import Design, Floats
+from wdn.model.brief import DEFAULT_CATALOG
 from wdn.model.catalog import Catalog
 from wdn.model.errors import InputError, listing
 from wdn.model.load_case import LoadCase
 from wdn.model.network import State
 from wdn.model.study import Study
+from wdn.model.works import link_costs
 
 
 @dataclass(frozen=True, eq=False)
 class Construction:
+    design: Design | None
     state: State
     """Before any load case."""
     cost: float | None
+    rating: Floats
+    """The greatest pressure that each link may bear; infinite where none is known."""
 
 
 def construct(study: Study, design: Design | None, diameters: Mapping[str, float]) -> Construction:
     """Build a design (by default the model's own sizes), then lay the edited pipes anew."""
-    state = study.state(design, LoadCase())
+    network, state = study.network, study.state(design, LoadCase())
     priced = study.file_design if design is None else design
     cost = float(study.cost(priced)) if priced is not None and study.decisions else np.nan
+    rating = np.full(len(network.links), np.inf)
+    if design is not None:
+        rating = study.tables.rating[np.arange(len(rating)), study.link_options(design)]
+    spent = link_costs(study, priced) if diameters and priced is not None else np.zeros(len(rating))
     diameter, roughness = state.diameter.copy(), state.roughness.copy()
     for pipe, size in diameters.items():
-        link = study.network.link_index[pipe]
+        link = network.link_index[pipe]
         if size != diameter[link]:
-            price, new_roughness = _new_pipe(study, link, size)
-            cost += price * study.network.length[link] - _spent_on(study, priced, link)
+            price, new_roughness, rating[link] = _new_pipe(study, link, size)
+            cost += price * network.length[link] - spent[link]
             diameter[link], roughness[link] = size, new_roughness or roughness[link]
     state = replace(state, diameter=diameter, roughness=roughness)
     if design is None:
         _require_sizes(study, state, diameters)
-    return Construction(state, None if np.isnan(cost) else float(cost))
+    return Construction(design, state, None if np.isnan(cost) else float(cost), rating)
 
 
 def catalog_for(study: Study, link: int) -> Catalog | None:
@@ -48,32 +56,20 @@ def catalog_for(study: Study, link: int) -> Catalog | None:
     return catalogs.get(DEFAULT_CATALOG) or next(iter(catalogs.values()), None)
 
 
-def _new_pipe(study: Study, link: int, diameter: float) -> tuple[float, float | None]:
-    """The price of a metre (NaN if no catalogue has the size), and the roughness if known."""
+def _new_pipe(study: Study, link: int, diameter: float) -> tuple[float, float | None, float]:
+    """The price of a metre (NaN if no catalogue has the size), any roughness, and the rating."""
     if diameter == 0:
-        return 0.0, None
+        return 0.0, None, np.inf
     catalog = catalog_for(study, link)
     size = catalog.find(diameter) if catalog else None
     if size is None:
-        return np.nan, None
+        return np.nan, None, np.inf
+    rating = size.rating or np.inf
     if (index := study.tables.decision_of[link]) >= 0:
         for number, option in enumerate(study.decisions[index].options):
             if option.diameter == size.diameter == study.tables.diameter[link, number]:
-                return size.cost, float(study.tables.roughness[link, number])
-    return size.cost, size.roughness
-
-
-def _spent_on(study: Study, design: Design | None, link: int) -> float:
-    """The link's part, by length, of the price of the option that the design takes."""
-    index = study.tables.decision_of[link]
-    if design is None or index < 0:
-        return 0.0
-    network, decision = study.network, study.decisions[index]
-    option = decision.options[design[index]]
-    twins = decision.links[len(decision.pipes) :]
-    names = twins if option.action == Action.PARALLEL else decision.pipes
-    paid_for = [network.link_index[name] for name in names]
-    return option.cost * network.length[link] / network.length[paid_for].sum() * (link in paid_for)
+                return size.cost, float(study.tables.roughness[link, number]), rating
+    return size.cost, size.roughness, rating
 
 
 def _require_sizes(study: Study, state: State, edited: Mapping[str, float]) -> None:

@@ -4,7 +4,6 @@ import numpy as np
 
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.evaluator import Evaluator
-from wdn.evaluation.metrics import score
 from wdn.model.arrays import Designs, Floats
 from wdn.model.network import Network
 from wdn.model.run import EpanetCheck
@@ -26,15 +25,15 @@ def check_with_epanet(evaluator: Evaluator, designs: Designs, scores: Scores) ->
 
     def compare(index: int) -> tuple[float, str | None]:
         design, name = designs[index], f"the design that costs {scores.cost[index]:,.0f}"
-        solutions = epanet.solve(design)
+        result = epanet.simulate(design)
+        solutions = [case.solution for case in result.cases]
         if not all(solution.converged for solution in solutions):
             return 0.0, f"EPANET does not converge on {name}."
         heads, _ = evaluator.hydraulics(design)
-        states = [study.state(design, case) for case in study.load_cases]
         cases = zip(solutions, heads, strict=True)
         gaps = np.max([_gaps(study.network, *case) for case in cases], axis=0)
         gap, node = float(gaps.max()), study.network.nodes[int(gaps.argmax())].id
-        excess = score(study, states, solutions, 0.0)[Column.WORST_VIOLATION]
+        excess = result.scores[Column.WORST_VIOLATION]
         if scores.feasible[index] and excess > ALLOWANCE:
             return gap, f"EPANET finds that {name} misses a limit by {excess:.3f} m or m/s."
         if gap > max(ALLOWANCE, RELATIVE_ALLOWANCE * np.ptp([each.head for each in solutions])):

@@ -6,10 +6,11 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wdn.evaluation.metrics import score
-from wdn.hydraulics.epanet.solver import EpanetSolver
+from wdn.evaluation.construction import construct
+from wdn.evaluation.simulation import Simulation, solve_design
+from wdn.evaluation.solving import StateSolver
 from wdn.model.arrays import Design, Designs, Floats
-from wdn.model.solution import Solution
+from wdn.model.solution import Solution, Solver
 from wdn.model.study import Study
 
 CACHE_BYTES = 50_000_000
@@ -22,7 +23,7 @@ class EpanetScorer:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._idle: queue.SimpleQueue[EpanetSolver] = queue.SimpleQueue()
+        self._idle: queue.SimpleQueue[StateSolver] = queue.SimpleQueue()
         self._cache: OrderedDict[tuple[bytes, float], Floats] = OrderedDict()
         self._capacity = CACHE_BYTES // (BYTES_AN_ENTRY + 2 * len(study.decisions))
         self._lock = threading.Lock()
@@ -31,33 +32,28 @@ class EpanetScorer:
         for index, design in enumerate(designs):
             key = design.tobytes(), exponent
             row = self._cache.get(key)
-            table[index] = row = self._score(design, exponent) if row is None else row
+            table[index] = row = self.simulate(design).scored(exponent) if row is None else row
             with self._lock:
                 self._cache[key] = row
                 self._cache.move_to_end(key)
                 if len(self._cache) > self._capacity:
                     self._cache.popitem(last=False)
 
+    def simulate(self, design: Design) -> Simulation:
+        """Nothing of it is kept but a row of scores, however many steps its run has."""
+        with self._solver() as solver:
+            return solve_design(self._study, construct(self._study, design, {}), solver)
+
     def solve(self, design: Design) -> list[Solution]:
         """One solution for each load case."""
-        with self._solver() as solver:
-            return [
-                solver.solve(self._study.state(design, case)) for case in self._study.load_cases
-            ]
-
-    def _score(self, design: Design, exponent: float) -> Floats:
-        study = self._study
-        states = [study.state(design, case) for case in study.load_cases]
-        with self._solver() as solver:
-            solutions = [solver.solve(state) for state in states]
-        return score(study, states, solutions, float(study.cost(design)), exponent)
+        return [case.solution for case in self.simulate(design).cases]
 
     @contextmanager
-    def _solver(self) -> Iterator[EpanetSolver]:
+    def _solver(self) -> Iterator[StateSolver]:
         """An EPANET project serves one thread at a time."""
         try:
             solver = self._idle.get_nowait()
         except queue.Empty:
-            solver = EpanetSolver(self._study.network)
+            solver = StateSolver(self._study.network, Solver.EPANET)
         yield solver
         self._idle.put(solver)

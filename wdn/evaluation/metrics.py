@@ -1,23 +1,15 @@
-"""Violations and reliability of one solved design: the readable twin of the kernel's scoring."""
+"""The plain form of each measure of a solved design: the readable twin of the kernel's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from wdn.model.arrays import Bools, Floats
 from wdn.model.limits import Bounds
+from wdn.model.measures import Objective
 from wdn.model.network import Network, State
-from wdn.model.scores import UNSOLVED, Column
 from wdn.model.solution import Solution
-from wdn.model.study import Study
-
-LIMITS = ("min_pressure", "max_pressure", "min_velocity", "max_velocity")
-CUT_OFF_SHORTFALL = 1.0
-"""The least violation, in m, of a node that has demand and no supply, whatever its limits."""
-ROUND_OFF = 1e-6
-"""In m or m/s. A valve that is set to a limit holds it only this closely, and yet meets it."""
 
 EDGE_MEMBERSHIP = 0.01
 LOWEST_PRESSURE, HIGHEST_PRESSURE = -1000.0, 500.0
@@ -28,29 +20,6 @@ def velocity(network: Network, state: State, solution: Solution) -> Floats:
     """The speed of the water, without sign. Zero in pumps and unbuilt pipes."""
     area = np.pi / 4 * state.diameter**2
     return np.divide(np.abs(solution.flow), area, out=np.zeros(len(area)), where=area > 0)
-
-
-def overshoots(study: Study, bounds: Bounds, state: State, solution: Solution) -> list[Floats]:
-    """For each of `LIMITS`, how far each node or link is past it and its tolerance.
-
-    Negative where there is room to spare.
-    """
-    network, brief = study.network, study.brief
-    pressure, speed = solution.head - network.elevation, velocity(network, state, solution)
-    carrying = network.open_links(state) & network.is_pipe
-    unsupplied = np.where(solution.cut_off & (state.demand > 0), CUT_OFF_SHORTFALL, -np.inf)
-    beyond = [
-        np.maximum(bounds.min_pressure - brief.pressure_tolerance - pressure, unsupplied),
-        pressure - bounds.max_pressure - brief.pressure_tolerance,
-        np.where(carrying, bounds.min_velocity - brief.velocity_tolerance - speed, -np.inf),
-        np.where(carrying, speed - bounds.max_velocity - brief.velocity_tolerance, -np.inf),
-    ]
-    return [np.where(np.abs(each) < ROUND_OFF, 0.0, each) for each in beyond]
-
-
-def excesses(study: Study, bounds: Bounds, state: State, solution: Solution) -> list[Floats]:
-    """The violations: zero where a limit is met."""
-    return [np.maximum(each, 0) for each in overshoots(study, bounds, state, solution)]
 
 
 def shortfall(state: State, solution: Solution) -> Floats:
@@ -145,53 +114,33 @@ def resilience_shares(network: Network, bounds: Bounds, solution: Solution) -> F
     return drawn * (head - required) / available if available > 1e-12 else np.zeros(len(head))
 
 
-def pressure_deficit(network: Network, bounds: Bounds, solution: Solution) -> float:
+def pressure_deficit(network: Network, bounds: Bounds, head: Floats) -> float:
     """The shortfall of pressure, summed over the nodes (Hazeri 2021)."""
-    return float(np.maximum(bounds.min_pressure - (solution.head - network.elevation), 0).sum())
+    return float(np.maximum(bounds.min_pressure - (head - network.elevation), 0).sum())
 
 
-def score(
-    study: Study,
-    states: Sequence[State],
-    solutions: Sequence[Solution],
-    cost: float,
-    exponent: float = 1.0,
-    bounds: Sequence[Bounds] | None = None,
-) -> Floats:
-    """One row of `Column`, from a state and its solution for each load case.
-
-    `bounds` is for cases other than the study's own.
-    """
-    row = np.zeros(len(Column))
-    row[Column.COST] = cost
-    if not all(solution.converged for solution in solutions):
-        row[[Column.VIOLATION, Column.MIN_PRESSURE]] = UNSOLVED
-        row[[Column.WORST_VIOLATION, Column.POWERED_VIOLATION]] = UNSOLVED
-        row[Column.FRI : Column.DEFICIT + 1] = np.nan
-        return row
-
-    network, by_limit = study.network, slice(Column.MIN_PRESSURE, Column.MAX_VELOCITY + 1)
-    row[Column.FRI : Column.DEFICIT + 1] = np.nan
-    for limits, state, solution in zip(bounds or _bounds(study), states, solutions, strict=True):
-        excess = excesses(study, limits, state, solution)
-        everywhere = np.concatenate(excess)
-        row[by_limit] += [each.sum() for each in excess]
-        row[Column.WORST_VIOLATION] = max(row[Column.WORST_VIOLATION], everywhere.max())
-        row[Column.POWERED_VIOLATION] += (everywhere[everywhere > 0] ** exponent).sum()
-
-        shares = resilience_shares(network, limits, solution)
-        reliability = [
-            fri_factors(network, limits, state, solution).index,
-            float(shares @ uniformity(network, state)),
-            float(shares.sum()),
-        ]
-        row[Column.FRI : Column.DEFICIT] = np.fmin(row[Column.FRI : Column.DEFICIT], reliability)
-        deficit = pressure_deficit(network, limits, solution)
-        row[Column.DEFICIT] = np.fmax(row[Column.DEFICIT], deficit)
-    row[Column.VIOLATION] = row[by_limit].sum()
-    return row
+def _fri(network: Network, bounds: Bounds, state: State, solution: Solution) -> float:
+    return fri_factors(network, bounds, state, solution).index
 
 
-@lru_cache(maxsize=16)
-def _bounds(study: Study) -> tuple[Bounds, ...]:
-    return tuple(study.bounds(case) for case in study.load_cases)
+def _network_resilience(
+    network: Network, bounds: Bounds, state: State, solution: Solution
+) -> float:
+    return float(resilience_shares(network, bounds, solution) @ uniformity(network, state))
+
+
+def _todini(network: Network, bounds: Bounds, state: State, solution: Solution) -> float:
+    return float(resilience_shares(network, bounds, solution).sum())
+
+
+def _deficit(network: Network, bounds: Bounds, state: State, solution: Solution) -> float:
+    return pressure_deficit(network, bounds, solution.head)
+
+
+MEASURE_FORMS: dict[Objective, Callable[[Network, Bounds, State, Solution], float]] = {
+    Objective.FRI: _fri,
+    Objective.NETWORK_RESILIENCE: _network_resilience,
+    Objective.TODINI: _todini,
+    Objective.DEFICIT: _deficit,
+}
+"""The measures that are taken at the moment of each load case."""

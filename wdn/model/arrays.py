@@ -1,6 +1,6 @@
 """Array types shared by every layer."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -21,3 +21,14 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     array = np.array(values, dtype=dtype)
     array.flags.writeable = False
     return array
+
+
+Holder = TypeVar("Holder")
+
+
+def read_only(holder: Holder) -> Holder:
+    """The same object, once no array among its attributes can be written to."""
+    for value in vars(holder).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return holder

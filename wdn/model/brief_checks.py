@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from wdn.model.brief import Brief, FireFlow, Pumping
 from wdn.model.errors import listing
-from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.limit_kinds import GUARDS
 from wdn.model.network import Network, NodeKind
 from wdn.model.units import LITRE
 
@@ -15,9 +15,8 @@ MOST_YEARS = 1000
 
 def brief_problems(brief: Brief, network: Network) -> Iterator[str]:
     junctions = {node.id for node in network.nodes if node.kind == NodeKind.JUNCTION}
-    guards = [name for name, kind in LIMIT_KINDS.items() if kind.guard]
-    if unknown := [name for name in brief.lifted if name not in guards]:
-        yield f"There is no guard {listing(unknown)} to lift; there are: {listing(guards)}."
+    if unknown := [name for name in brief.lifted if name not in GUARDS]:
+        yield f"There is no guard {listing(unknown)} to lift; there are: {listing(GUARDS)}."
     if brief.pumping:
         yield from _pumping_problems(brief.pumping, network)
     if brief.fire:

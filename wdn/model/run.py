@@ -90,6 +90,8 @@ class Run:
     """Where Young's rule points in `designs`, if they are a front."""
     check: EpanetCheck | None = None
     warnings: tuple[str, ...] = ()
+    settled: bool | None = None
+    """Whether more search had stopped changing the recommendation; None if that is unknown."""
 
     @property
     def feasible(self) -> bool:

@@ -4,9 +4,15 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from wdn.model.errors import listing
+from wdn.model.limits import NodeLimits
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network
+from wdn.model.study import Study
+
+_OPTIONAL_FIGURES = ("min_pressure", "start_hour", "accepted_pressure")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +37,12 @@ class Scenario:
     """Demand is met in full at the least pressure and not at all at 0 m."""
     start_hour: float | None = None
     """In a whole run, when the changes to conditions set in. By default, from the start."""
+    accepted_pressure: float | None = None
+    """Lowers the least pressure to this, and leaves it alone wherever it is lower already."""
 
     def __post_init__(self) -> None:
         # Copies in plain floats, because a scenario is a cache key and is stored with runs.
-        for name in ("demand_factor", "roughness_factor", "price_factor", "min_pressure"):
+        for name in ("demand_factor", "roughness_factor", "price_factor", *_OPTIONAL_FIGURES):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, float(getattr(self, name)))
         for name in ("node_factors", "extra_demands", "source_heads", "diameters"):
@@ -75,6 +83,18 @@ class Scenario:
             limits=limits,
         )
 
+    def in_study(self, study: Study, case: LoadCase) -> LoadCase:
+        """As `on`, and with `accepted_pressure`, for which the study's limits must be known."""
+        changed, accepted = self.on(case, study.network), self.accepted_pressure
+        if accepted is None:
+            return changed
+        least = study.bounds(changed, whole_run=study.brief.whole_run).min_pressure
+        own = dict(changed.limits.nodes)
+        for index in np.flatnonzero(least > accepted):
+            node = study.network.nodes[index].id
+            own[node] = replace(own.get(node, NodeLimits()), min_pressure=accepted, min_head=None)
+        return replace(changed, limits=replace(changed.limits, nodes=own))
+
     def problems(self, network: Network) -> Iterator[str]:
         yield from LoadCase(
             demand_factor=self.demand_factor,
@@ -95,5 +115,7 @@ class Scenario:
             yield f"The diameter of pipe {listing(bad)} must be zero or more."
         if not 0 <= self.price_factor < math.inf:
             yield f"The price factor is {self.price_factor:g}; it must be zero or more."
-        if self.min_pressure is not None and not math.isfinite(self.min_pressure):
+        if not all(math.isfinite(p or 0) for p in (self.min_pressure, self.accepted_pressure)):
             yield "The least pressure of the scenario is not a finite number."
+        if not 0 <= (self.start_hour or 0) < math.inf:
+            yield f"The scenario starts at hour {self.start_hour:g}; it must be zero or more."

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdn.model.arrays import Bools, Design, Designs, Floats, frozen
+from wdn.model.arrays import Bools, Design, Designs, Floats, Ints, frozen
 from wdn.model.brief import Action, Brief, Choice
 from wdn.model.brief_checks import brief_problems
 from wdn.model.decisions import Decision, build_decisions
@@ -20,7 +21,6 @@ from wdn.model.limits import Bounds, bound_problems, limit_problems, resolve
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network, State
 from wdn.model.option_tables import OptionTables, option_tables
-from wdn.model.units import MILLIMETRE
 
 
 class Study:
@@ -92,22 +92,35 @@ class Study:
     def cost(self, designs: Designs) -> Floats:
         return self.tables.cost[np.arange(len(self.decisions)), designs].sum(axis=-1)
 
+    def link_options(self, design: Design) -> Ints:
+        """The column of `tables` that the design takes at each link."""
+        return np.append(design, 0).astype(int)[self.tables.decision_of]
+
     def state(self, design: Design | None = None, case: LoadCase | None = None) -> State:
         """The network with a design built (by default as in the file), under a load case."""
         state = self.network.state
         if design is not None:
-            links = np.arange(len(self.network.links))
-            option = np.append(design, 0).astype(int)[self.tables.decision_of]
+            links, option = np.arange(len(self.network.links)), self.link_options(design)
             diameter, roughness = self.tables.diameter, self.tables.roughness
             state = replace(
                 state, diameter=diameter[links, option], roughness=roughness[links, option]
             )
         return (case or self.load_cases[0]).apply(self.network, state)
 
-    def bounds(self, case: LoadCase | None = None) -> Bounds:
+    def bounds(self, case: LoadCase | None = None, *, whole_run: bool = False) -> Bounds:
         case = case or self.load_cases[0]
-        demand = self.state(case=case).demand
-        return resolve([self.brief.limits, case.limits], self.network, demand, self._new_pipes)
+        return resolve(
+            [self.brief.limits, case.limits],
+            self.network,
+            consumers=self.state(case=case).demand > 0,
+            in_play=(self.tables.decision_of >= 0) | (not self.decisions),
+            new=self._new_pipes,
+            eased=self.brief.eased,
+        )
+
+    def follows_run(self, case: LoadCase) -> bool:
+        """Whether the load case is the peak step of the whole run, and no moment of its own."""
+        return self.brief.whole_run and case.is_plain
 
     def choices(self, design: Design) -> dict[str, Choice]:
         """What the design does to each pipe in play."""
@@ -117,18 +130,22 @@ class Study:
             for pipe in decision.pipes
         }
 
-    def design(self, choices: Mapping[str, Choice]) -> Design:
-        """The design that makes these choices. Pipes that are not named stay as in the file."""
+    def design(self, choices: Mapping[str, Choice | float]) -> Design:
+        """The design that makes these choices. Pipes that are not named stay as in the file.
+
+        A bare number is the bore of a new pipe, in m.
+        """
+        chosen = as_choices(choices)
         in_play = {pipe for decision in self.decisions for pipe in decision.pipes}
         problems = []
         if unknown := [pipe for pipe in choices if pipe not in in_play]:
             problems.append(f"Pipe {listing(unknown)} is not a decision of {self.name}.")
         design, missing = [], []
         for decision in self.decisions:
-            named = {pipe: choices[pipe] for pipe in decision.pipes if pipe in choices}
+            named = {pipe: chosen[pipe] for pipe in decision.pipes if pipe in chosen}
             found = {pipe: decision.find(choice) for pipe, choice in named.items()}
             problems += [
-                _no_such_option(pipe, named[pipe], decision)
+                decision.refusal(pipe, named[pipe])
                 for pipe, index in found.items()
                 if index is None
             ]
@@ -207,9 +224,10 @@ class Study:
         return f"Load case '{case.name}': {problem}" if len(self.load_cases) > 1 else problem
 
 
-def _no_such_option(pipe: str, choice: Choice, decision: Decision) -> str:
-    offered = ", ".join(decision.label(index) for index in range(len(decision.options)))
-    if choice.diameter and not decision.catalog.find(choice.diameter):
-        size = f"{choice.diameter / MILLIMETRE:g} mm"
-        return f"Pipe {pipe}: {size} is not in the catalogue, which offers {offered}."
-    return f"Pipe {pipe}: '{choice.action or Action.LEAVE}' is not allowed; choose from {offered}."
+def as_choices(given: Mapping[str, Choice | float]) -> dict[str, Choice]:
+    if odd := [str(pipe) for pipe, each in given.items() if not isinstance(each, Choice | Real)]:
+        raise InputError(f"Give pipe {listing(odd)} a bore in m, or a Choice.")
+    return {
+        pipe: each if isinstance(each, Choice) else Choice(float(each))
+        for pipe, each in given.items()
+    }

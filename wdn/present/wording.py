@@ -2,50 +2,14 @@
 
 import math
 import re
-from dataclasses import dataclass
 
-from wdn.evaluation.simulation import Violation
-from wdn.model.scores import Objective
+from wdn.evaluation.phrases import breach_text
+from wdn.evaluation.standing import Violation
+from wdn.model.measures import MEASURES, Objective, find_objective
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem
 
 UNKNOWN = "–"
-
-
-@dataclass(frozen=True)
-class Measure:
-    title: str
-    noun: str
-    """As it reads inside a sentence."""
-    explanation: str
-
-
-MEASURES = {
-    Objective.COST: Measure("Cost", "cost", "Length times price, over every pipe that is laid."),
-    Objective.FRI: Measure(
-        "Reliability index (FRI)",
-        "reliability index",
-        "The fuzzy reliability index is high when every junction sits near the middle of its "
-        "preferred pressure band and the pipes that meet there are alike in size. It compares "
-        "designs of one network, not one network with another.",
-    ),
-    Objective.NETWORK_RESILIENCE: Measure(
-        "Network resilience",
-        "network resilience",
-        "The share of the supplied power that is left over as spare pressure, marked down where "
-        "a large pipe meets a small one. Higher is better.",
-    ),
-    Objective.TODINI: Measure(
-        "Todini's resilience",
-        "resilience index",
-        "The share of the supplied power that is left over as spare pressure. Higher is better.",
-    ),
-    Objective.DEFICIT: Measure(
-        "Pressure deficit",
-        "pressure deficit",
-        "How far junctions fall short of their least pressure, added up. Zero is best.",
-    ),
-}
 
 
 def money(amount: float | None, currency: str, *, short: bool = False) -> str:
@@ -62,11 +26,11 @@ def money(amount: float | None, currency: str, *, short: bool = False) -> str:
 
 
 def measure(value: float | None, objective: Objective | str, units: UnitSystem = SI) -> str:
-    """A reliability measure. Only the deficit has a unit."""
+    """A reliability measure. Most are plain numbers."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
-    if objective == Objective.DEFICIT:
-        return units.pressure.format(value)
+    if unit := MEASURES[find_objective(objective)].unit(units):
+        return unit.format(value)
     if abs(value) >= 10:
         return f"{value:,.1f}"
     return f"{value:.3f}" if abs(value) >= 0.1 or value == 0 else _significant(value, 3)
@@ -99,14 +63,15 @@ def count(number: int, noun: str) -> str:
 
 def violation_text(violation: Violation, study: Study, units: UnitSystem = SI) -> str:
     """As "Pressure 29.08 m is below the least, 30.00 m"."""
-    side, quantity = violation.limit.split("_")
-    unit = getattr(units, quantity)
-    relation = "below the least" if side == "min" else "above the greatest"
-    words = f"{quantity.capitalize()} {unit.format(violation.value)} is {relation}"
-    words = (
-        "No water reaches it" if violation.cut_off else f"{words}, {unit.format(violation.bound)}"
-    )
-    return f"{words} ({violation.case})" if len(study.load_cases) > 1 else words
+    words = breach_text(violation, units)
+    words = words[0].upper() + words[1:]
+    named = len(study.load_cases) > 1 and violation.seconds is None
+    return f"{words} ({violation.case})" if named else words
+
+
+def place_name(violation: Violation) -> str:
+    """As "junction 7"."""
+    return f"{violation.kind.element} {violation.place}"
 
 
 def file_stem(name: str) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wdn.evaluation import metrics
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Bools, Floats
 from wdn.model.errors import listing
@@ -38,7 +37,7 @@ def _warnings(case: Simulation) -> Iterator[str]:
         yield "The hydraulics do not converge with every pipe at its largest size."
         return
     network, solution = case.study.network, case.solution
-    lacking = metrics.excesses(case.study, case.bounds, case.state, solution)[0]
+    lacking = case.standings["min_pressure"].excess
     required_head = network.elevation + case.bounds.min_pressure
     highest_head = solution.head[~solution.cut_off].max()
     cut_off = (lacking > 0) & solution.cut_off

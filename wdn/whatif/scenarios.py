@@ -25,7 +25,7 @@ def with_load_case(
     raise_if_any(scenario.problems(network))
     if isinstance(case, str):
         case = simulate(study, study.largest_design, case=case).case
-    added = scenario.on(case or study.load_cases[0], network)
+    added = scenario.in_study(study, case or study.load_cases[0])
     for known in study.load_cases:
         if replace(added, name=known.name) == known:
             raise InputError(

@@ -7,8 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wdn.evaluation import metrics
+from wdn.evaluation.readings import Outcome
 from wdn.evaluation.simulation import Simulation
+from wdn.evaluation.standing import standings
 from wdn.model.arrays import Floats
 from wdn.model.errors import InputError
 from wdn.model.network import State
@@ -49,13 +50,17 @@ class Pace:
 def overshoot_by_place(
     case: Simulation, states: Sequence[State], solutions: Sequence[Solution]
 ) -> Floats:
-    """How far each place is past the nearer of its limits: a row a state, nodes before links.
+    """How far each place is past the nearest of its limits: a row a state, nodes before links.
 
     A state that did not converge has NaN everywhere.
     """
-    rows = []
-    for state, solution in zip(states, solutions, strict=True):
-        low, high, slow, fast = metrics.overshoots(case.study, case.bounds, state, solution)
-        row = np.concatenate([np.maximum(low, high), np.maximum(slow, fast)])
-        rows.append(row if solution.converged else np.full(len(row), np.nan))
-    return np.array(rows)
+    network = case.study.network
+    table = np.full((len(states), len(network.nodes) + len(network.links)), -np.inf)
+    for row, state, solution in zip(table, states, solutions, strict=True):
+        at_nodes, at_links = np.split(row, [len(network.nodes)])
+        for each in standings(Outcome.of_moment(case.study, state, solution), case.bounds).values():
+            places = at_nodes if each.kind.element.is_node else at_links
+            np.maximum(places, each.overshoot, out=places)
+        if not solution.converged:
+            row[:] = np.nan
+    return table

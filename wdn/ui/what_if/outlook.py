@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.limit_kinds import LimitKind, Side
 from wdn.present.map.coloring import PERCENT, Coloring
 from wdn.present.wording import count
 from wdn.ui.text import escape
@@ -13,13 +14,6 @@ from wdn.ui.what_if.sweep_frame import map_and_ranking, swept
 from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, share_text, violation_sentence
 from wdn.whatif.growth import MOST_GROWTH, Growth, demand_growth
 from wdn.whatif.monte_carlo import Risk, monte_carlo
-
-WHAT_GIVES_WAY = {
-    "min_pressure": "falls below its least pressure",
-    "max_pressure": "passes its greatest pressure",
-    "min_velocity": "falls below its least velocity",
-    "max_velocity": "passes its greatest velocity",
-}
 
 
 def show_growth(draft: Draft, before: Simulation, after: Simulation) -> None:
@@ -45,15 +39,18 @@ def show_growth(draft: Draft, before: Simulation, after: Simulation) -> None:
     )
 
 
+def _gives_way(kind: LimitKind) -> str:
+    passes = "falls below its least" if kind.side == Side.LEAST else "passes its greatest"
+    return f"{passes} {kind.reading or kind.quantity}"
+
+
 def _growth_summary(growth: Growth) -> str:
     broken = growth.first_broken
     if not growth.base.feasible and broken:
         sentence = escape(violation_sentence(broken, growth.base))
         return f"**There is no room to grow: a limit is broken already** at {sentence}."
     if np.isfinite(growth.headroom):
-        then = (
-            f" Then {escape(place_name(broken))} {WHAT_GIVES_WAY[broken.limit]}." if broken else ""
-        )
+        then = f" Then {escape(place_name(broken))} {_gives_way(broken.kind)}." if broken else ""
         amount = f"by {growth.headroom:.1%}" if growth.headroom >= 5e-4 else "by less than 0.1%"
         return f"**Demand can grow {amount}.**{then}"
     if growth.complete:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from wdn.evaluation.metrics import LIMITS
 from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import listing
+from wdn.model.limits import STATED_KINDS
 from wdn.model.scores import Objective
-from wdn.present.wording import MEASURES, UNKNOWN, count, measure, money, violation_text
+from wdn.present.wording import MEASURES, UNKNOWN, count, measure, money, place_name, violation_text
 from wdn.ui import state
 from wdn.ui.text import escape
 from wdn.whatif.failures import NOTICEABLE
@@ -20,7 +20,7 @@ NO_LIMITS = (
 
 
 def has_limits(result: Simulation) -> bool:
-    return any(np.isfinite(getattr(result.bounds, limit)).any() for limit in LIMITS)
+    return any(np.isfinite(result.bounds.by_kind.get(k.name, np.inf)).any() for k in STATED_KINDS)
 
 
 def show_verdict(after: Simulation, changed: bool, also_broken: list[str]) -> None:
@@ -50,10 +50,6 @@ def violation_sentence(violation: Violation, result: Simulation) -> str:
     """As "junction 7: pressure 29.08 m is below the least, 30.00 m"."""
     words = violation_text(violation, result.study, state.units())
     return f"{place_name(violation)}: {words[0].lower()}{words[1:]}"
-
-
-def place_name(violation: Violation) -> str:
-    return f"{'junction' if violation.limit.endswith('pressure') else 'pipe'} {violation.place}"
 
 
 def _trouble(after: Simulation) -> tuple[str, str]:
@@ -89,7 +85,7 @@ def show_figures(before: Simulation, after: Simulation) -> None:
         ),
         (
             "Lowest pressure",
-            _lowest_pressure,
+            lambda result: result.lowest_pressure,
             pressure.format,
             True,
             "At any junction that draws water.",
@@ -150,8 +146,3 @@ def _figure(
         help=explanation,
         border=True,
     )
-
-
-def _lowest_pressure(result: Simulation) -> float | None:
-    drawing = result.pressure[result.requested > 0]
-    return float(drawing.min()) if drawing.size else None

@@ -1,0 +1,31 @@
+"""Limits on a design as a whole: those read from its sizes, and those that need extra solves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wdn.evaluation.result import Simulation
+from wdn.evaluation.standing import Standing, judged
+from wdn.model.limit_kinds import LIMIT_KINDS
+
+
+def design_checks(result: Simulation) -> tuple[Standing, ...]:
+    found = (check(result) for check in DESIGN_CHECKS)
+    return tuple(standing for standing in found if standing)
+
+
+def _taper(result: Simulation) -> Standing | None:
+    """The bound on each new pipe is the bore of its best feed, if that is the smaller."""
+    study, design = result.study, result.design
+    if not study.brief.taper or design is None:
+        return None
+    from wdn.evaluation.taper import taper_excess  # only now is numba worth loading
+
+    taken = np.arange(len(study.network.links)), study.link_options(design)
+    bore = study.tables.diameter[taken]
+    feed = np.where(study.tables.is_new[taken], bore - taper_excess(study, design)[0], np.inf)
+    return judged(LIMIT_KINDS["taper"], bore[None], feed, study.brief)
+
+
+DESIGN_CHECKS: tuple[Callable[[Simulation], Standing | None], ...] = (_taper,)
+"""Each gives None unless the study has its limit."""

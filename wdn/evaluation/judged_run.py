@@ -1,0 +1,90 @@
+"""A design followed through a whole run, with how it stands against the run's limits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wdn.evaluation.at_rest import later_settings
+from wdn.evaluation.readings import Outcome
+from wdn.evaluation.standing import Standing, standings
+from wdn.model.arrays import Floats
+from wdn.model.limits import Bounds
+from wdn.model.network import State
+from wdn.model.period import Period, RunPlan
+from wdn.model.solution import Solution
+from wdn.model.study import Study
+
+WHOLE_RUN = "Whole run"
+"""Stands for the name of a load case."""
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedRun:
+    study: Study
+    plan: RunPlan
+    """With the bounds that this design and scenario are held to."""
+    state: State
+    period: Period
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.period.converged.all()) and self.period.seconds[-1] >= self.plan.horizon
+
+    @cached_property
+    def standings(self) -> dict[str, Standing]:
+        return standings(Outcome(self.study, self.state.diameter, self.period), self.plan.bounds)
+
+    @property
+    def tank_levels(self) -> dict[str, Floats]:
+        """At each step, by the id of the tank."""
+        nodes, head = self.study.network.nodes, self.period.head
+        return {node.id: head[:, i] - node.elevation for i, node in enumerate(nodes) if node.tank}
+
+    @property
+    def lowest_pressures(self) -> Floats:
+        """At each step; NaN if nobody ever draws."""
+        return lowest_pressures(
+            Outcome(self.study, self.state.diameter, self.period), self.plan.bounds
+        )
+
+    @property
+    def worst_step(self) -> int:
+        """That of the greatest violation, or else of the least pressure to spare."""
+        worst = max(self.standings.values(), key=lambda each: each.overshoot.max())
+        if worst.overshoot.max() <= 0:
+            worst = self.standings["min_pressure"]
+        if np.isneginf(worst.overshoot).all():
+            return int(np.argmin(np.nan_to_num(self.lowest_pressures)))
+        return int(worst.step[worst.overshoot.argmax()])
+
+    def step_at(self, seconds: float) -> int:
+        """The step that is under way at this time."""
+        return max(int(np.searchsorted(self.period.seconds, seconds, side="right")) - 1, 0)
+
+    def moment(self, step: int) -> tuple[State, Solution]:
+        period, network = self.period, self.study.network
+        # A link that only the flow has shut is open again in any variation on this state.
+        switched = np.isin(list(network.link_index), list(later_settings(network)))
+        state = replace(
+            self.state,
+            closed=np.where(switched, period.closed[step], self.state.closed),
+            demand=period.requested[step],
+            source_head=np.where(network.is_source, period.head[step], self.state.source_head),
+            setting=period.setting[step],
+        )
+        solution = Solution(
+            period.solver,
+            bool(period.converged[step]),
+            *(each[step] for each in (period.head, period.flow, period.demand, period.cut_off)),
+            discharge=period.discharge[step],
+        )
+        return state, solution
+
+
+def lowest_pressures(outcome: Outcome, bounds: Bounds) -> Floats:
+    """At each step, over the junctions that ever draw water or have a least pressure."""
+    network, period = outcome.study.network, outcome.period
+    served = (period.requested > 0).any(axis=0) | np.isfinite(bounds.min_pressure)
+    pressure = np.where(served & ~network.is_source, period.head - network.elevation, np.nan)
+    return np.fmin.reduce(pressure, axis=1)
