@@ -74,7 +74,7 @@ def test_the_workbook_keeps_names_as_text_and_reads_back_as_the_design(run):
 
 
 @pytest.mark.parametrize(
-    ("tolerance", "verdict"), [(0.0, "Broken at 1 of 6 nodes"), (1.0, "Met within tolerance")]
+    ("tolerance", "verdict"), [(0.0, "Broken at 1 of 6 junctions"), (1.0, "Met within tolerance")]
 )
 def test_compliance_names_the_node_that_hazeris_design_leaves_short(tolerance, verdict):
     study = load_study("two-loop").revised(pressure_tolerance=tolerance)

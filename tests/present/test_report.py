@@ -51,7 +51,7 @@ def test_the_report_gives_the_published_figures_of_its_design(run):
         "Dear $1,090,000 +$671,000 0.975 36.55 m",
         "New pipe 10 in 3 3,000 m 32.00 $96,000",
         "Total 8 8,000 m $419,000",
-        "Least pressure node 6 30.44 m 30.00 m Met",
+        "Least pressure junction 6 30.44 m 30.00 m Met",
         "solved this design independently and agrees",
     ):
         assert expected in page.text
