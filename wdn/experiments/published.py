@@ -8,6 +8,7 @@ import pandas as pd
 
 from wdn.experiments.plan import Configuration, Experiment
 from wdn.io.studies.load import load_study
+from wdn.model.limits import Bounds
 from wdn.model.study import Study
 from wdn.search.published.presets import PRESETS
 
@@ -37,11 +38,14 @@ def published_figures(experiment: Experiment, configuration: Configuration) -> d
 
 def _problem(study: Study) -> tuple[object, ...]:
     """What makes two studies the same problem, whatever their names and tolerances."""
-    bounds = [dict(vars(study.bounds(case))) for case in study.load_cases]
-    by_kind = [case.pop("others") | case for case in bounds]
-    limits = [{kind: bound.tobytes() for kind, bound in case.items()} for case in by_kind]
+    limits = [_limits(study.bounds(case)) for case in study.load_cases]
     network = study.network
     return network.nodes, network.hazen_williams, study.decisions, study.load_cases, limits
+
+
+def _limits(bounds: Bounds) -> dict[str, bytes]:
+    by_kind = {**vars(bounds), **bounds.others}
+    return {kind: bound.tobytes() for kind, bound in by_kind.items() if kind != "others"}
 
 
 @cache

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from wdn.experiments.plan import Configuration, Experiment, store_key
+from wdn.model.network import NodeKind
 from wdn.model.study import Study
 
 RELEASED_VERSION = "0.1.0"
@@ -56,7 +57,7 @@ def released_fingerprint(study: Study) -> str | None:
 
 def _moves_a_tank(study: Study) -> bool:
     """Then the tank's range of levels matters, of which the release knew nothing."""
-    tanks = {node.id for node in study.network.nodes if node.tank}
+    tanks = {node.id for node in study.network.nodes if node.kind == NodeKind.TANK}
     return any(tanks & case.source_heads.keys() for case in study.load_cases)
 
 

@@ -30,4 +30,4 @@ class Variables:
             return values
         genes, first_bits = np.unique(genome.locus_gene, return_index=True)
         codes = np.add.reduceat(values * genome.locus_mask, first_bits, axis=1)
-        return genome.option[genes, codes]
+        return genome.option[genes, codes].astype(np.int16)
