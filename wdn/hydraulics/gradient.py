@@ -40,6 +40,9 @@ class _Batch:
     row: Ints
     diameter: Floats
     roughness: Floats
+    setting: Floats
+    forward: Bools
+    backward: Bools
     carries: Bools
     cut_off: Bools
     requested: Floats
@@ -49,6 +52,10 @@ class _Batch:
 
     def keep(self, rows: Bools) -> "_Batch":
         return _Batch(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def losses(self, network: Network) -> LinkLosses:
+        passable = self.forward, self.backward
+        return LinkLosses(network, self.diameter, self.roughness, passable, self.setting)
 
 
 def solve(
@@ -74,7 +81,7 @@ def solve_many(
         # An idle link has no slope to go by, so it keeps a little of the usual guess.
         idle = np.abs(near.flow) < IDLE_SHARE * np.abs(batch.flow)
         batch.flow = np.where(idle, IDLE_SHARE * batch.flow, near.flow) * batch.carries
-    losses = LinkLosses(network, batch.diameter, batch.roughness)
+    losses = batch.losses(network)
     solutions: dict[int, Solution] = {}
     for iteration in range(1, MOST_ITERATIONS + 1):
         damping = 1.0 if iteration <= UNDAMPED_ITERATIONS else 0.5
@@ -87,7 +94,7 @@ def solve_many(
             break
         if done.any():
             batch = batch.keep(~done)
-            losses = LinkLosses(network, batch.diameter, batch.roughness)
+            losses = batch.losses(network)
     return [solutions[row] for row in range(len(states))]
 
 
@@ -96,11 +103,11 @@ def _first_guess(
 ) -> _Batch:
     diameter = np.array([state.diameter for state in states])
     demand = np.array([state.demand for state in states]) * ~network.is_source
-    is_open = np.array([network.open_links(state) for state in states])
-    cut_off = unsupplied(network, is_open, demand)
-    carries = is_open & ~cut_off[:, network.start] & ~cut_off[:, network.end]
+    forward, backward = np.swapaxes([network.passable(state) for state in states], 0, 1)
+    cut_off = unsupplied(network, (forward, backward), demand)
+    carries = (forward | backward) & ~cut_off[:, network.start] & ~cut_off[:, network.end]
 
-    flow = STARTING_VELOCITY * pipe_area(diameter) * np.where(network.direction < 0, -1, 1)
+    flow = STARTING_VELOCITY * pipe_area(diameter) * np.where(forward, 1, -1)
     for index in np.flatnonzero(network.is_pump):
         flow[:, index] = typical_flow(network.links[index].pump or Pump())
     source_head = np.array([state.source_head for state in states])
@@ -111,6 +118,9 @@ def _first_guess(
         # An unbuilt pipe is left out; any size keeps its unused head loss finite.
         diameter=np.where(diameter > 0, diameter, 1.0),
         roughness=np.array([state.roughness for state in states]),
+        setting=np.array([state.setting for state in states]),
+        forward=forward,
+        backward=backward,
         carries=carries,
         cut_off=cut_off,
         requested=demand * ~cut_off,

@@ -1,9 +1,11 @@
 """Head loss in a link and its gradient, with the constants that EPANET uses."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wdn.hydraulics.pumps import pump_pieces
-from wdn.model.arrays import Floats
+from wdn.model.arrays import Bools, Floats
 from wdn.model.network import HeadLossLaw, Network
 from wdn.model.units import FOOT
 
@@ -67,30 +69,47 @@ def friction_factor(reynolds: Floats, relative_roughness: Floats) -> tuple[Float
 
 
 class LinkLosses:
-    """The head-loss functions of all links. Arrays may have leading axes for a batch."""
+    """The head-loss functions of all links. Arrays may have leading axes for a batch.
 
-    def __init__(self, network: Network, diameter: Floats, roughness: Floats) -> None:
+    Unless they are given, the ways that water may pass and the pumps' speeds are the model's own.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        diameter: Floats,
+        roughness: Floats,
+        passable: tuple[Bools, Bools] | None = None,
+        setting: Floats | None = None,
+    ) -> None:
         self._network = network
+        own, links = network.state, len(network.links)
+        all_open = replace(own, closed=np.zeros(links, dtype=bool), diameter=np.ones(links))
+        self._forward, self._backward = passable or network.passable(all_open)
+        speed = own.setting if setting is None else setting
+        self._speed = np.where(speed > 0, speed, 1.0)
         self._resistance = pipe_resistance(network, network.length, diameter, roughness)
         self._diameter = np.where(diameter > 0, diameter, 1.0)
         self._relative_roughness = roughness / self._diameter
         self._minor = MINOR_LOSS_CONSTANT * network.minor_loss / self._diameter**4
         self._pumps = {
-            index: np.array(pump_pieces(pump))
+            index: np.array(pump_pieces(replace(pump, speed=1.0)))
             for index in np.flatnonzero(network.is_pump)
             if (pump := network.links[index].pump)
         }
 
     def at(self, flow: Floats) -> tuple[Floats, Floats]:
         """Head loss from start to end, and its derivative by flow."""
-        blocked = flow * self._network.direction < 0
+        blocked = ((flow < 0) & ~self._backward) | ((flow > 0) & ~self._forward)
         passing = np.where(blocked, 0.0, flow)
         rate = np.maximum(np.abs(passing), LEAST_FLOW)
         per_flow, gradient = self._friction(rate)
         loss = (per_flow + self._minor * rate) * passing
         gradient = gradient + 2 * self._minor * rate
         for index, pieces in self._pumps.items():
-            loss[..., index], gradient[..., index] = _pump_loss(pieces, rate[..., index])
+            speed = self._speed[..., index]
+            at_full_speed, slope = _pump_loss(pieces, rate[..., index] / speed)
+            loss[..., index], gradient[..., index] = at_full_speed * speed**2, slope * speed
         return (
             np.where(blocked, loss + BLOCKED * flow, loss),
             np.where(blocked, BLOCKED, np.maximum(gradient, LEAST_GRADIENT)),

@@ -12,6 +12,8 @@ LIFT_PER_KILOWATT = 8.814 * FOOT**4 / 0.7457
 GREATEST_LIFT = 5000.0
 """A constant-power pump's head has no bound as its flow falls; above this it turns linear."""
 TYPICAL_LIFT = 50.0
+LEAST_RISE = 0.0005 * FOOT
+"""EPANET shuts a pump that must lift this much more than the first point of its curve."""
 
 
 class Piece(NamedTuple):
@@ -51,8 +53,9 @@ def _full_speed_pieces(pump: Pump) -> list[Piece]:
         (_, shutoff), (flow_1, head_1), (flow_2, head_2) = points
         exponent = math.log((shutoff - head_2) / (shutoff - head_1)) / math.log(flow_2 / flow_1)
         return [Piece(0.0, shutoff, (shutoff - head_1) / flow_1**exponent, exponent)]
-    pieces: list[Piece] = []
+    first_flow, most = points[0]
+    pieces = [Piece(0.0, most + LEAST_RISE, LEAST_RISE / first_flow, 1.0)] if first_flow else []
     for (flow_1, head_1), (flow_2, head_2) in pairwise(points):
         slope = (head_1 - head_2) / (flow_2 - flow_1)
-        pieces.append(Piece(flow_1 if pieces else 0.0, head_1 + slope * flow_1, slope, 1.0))
+        pieces.append(Piece(flow_1, head_1 + slope * flow_1, slope, 1.0))
     return pieces

@@ -28,3 +28,7 @@ def listing(names: Iterable[str]) -> str:
     shown = ", ".join(everything[:MOST_NAMES_SHOWN])
     hidden = len(everything) - MOST_NAMES_SHOWN
     return f"{shown} and {hidden:,} more" if hidden > 0 else shown
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

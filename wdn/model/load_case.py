@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from wdn.model.errors import listing
 from wdn.model.limits import Limits
+from wdn.model.moment import with_source_heads
 from wdn.model.network import Network, State
 
 
@@ -41,6 +42,8 @@ class LoadCase:
             source_head[network.node_index[node]] = head
         for link in self.closed:
             isolated[network.link_index[link]] = True
+        if self.source_heads:
+            state = with_source_heads(network, state, source_head)
         roughness = state.roughness * self.roughness_factor
         return replace(
             state,

@@ -9,9 +9,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from wdn.model.arrays import Bools, Floats, Ints, frozen
-from wdn.model.operation import Operation
+from wdn.model.errors import counted
+from wdn.model.operation import Control, Operation
 from wdn.model.parts import Leak, Pump, Tank, Valve, ValveKind
-from wdn.model.units import FOOT
+from wdn.model.units import FOOT, UnitSystem, unit_system
 
 EPANET_HAZEN_WILLIAMS = 4.727 * FOOT**4.871 / FOOT ** (3 * 1.852)
 """EPANET's Hazen-Williams constant in SI, 10.6668."""
@@ -104,7 +105,7 @@ class ModelFile:
     content: bytes = field(repr=False)
     """The user's bytes, untouched, for export to patch."""
     epanet_text: str
-    """The same model as EPANET is given it, after any repairs."""
+    """The model at the hour that it was read for, as EPANET was given it to try."""
     encoding: str = "utf-8"
     """What `content` was decoded with."""
 
@@ -150,6 +151,17 @@ class Network:
     """False where the layout is of our own making."""
     crs: str | None = None
     """The coordinate system, such as EPSG:27700, if the study names one."""
+    pressure_units: str = ""
+    """EPANET's name for the file's unit of pressure, if the file names one."""
+
+    def __post_init__(self) -> None:
+        if not self.needs_epanet:
+            object.__setattr__(self, "needs_epanet", self._beyond_the_gradient_method())
+
+    @property
+    def units(self) -> UnitSystem:
+        """Those of its file."""
+        return unit_system(self.flow_units, self.pressure_units, self.specific_gravity)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -196,6 +208,27 @@ class Network:
         return frozen([link.kind == LinkKind.PUMP for link in self.links], bool)
 
     @cached_property
+    def holds_pressure(self) -> Bools:
+        """The PRVs and PSVs."""
+        kinds = (link.valve and link.valve.kind for link in self.links)
+        return frozen([kind in (ValveKind.PRV, ValveKind.PSV) for kind in kinds], bool)
+
+    @cached_property
+    def discharges(self) -> Bools:
+        """The junctions with an emitter, or at the end of a leaking pipe."""
+        leaking = {end for link in self.links if link.leak for end in (link.start, link.end)}
+        loses = np.array([node.emitter > 0 or node.id in leaking for node in self.nodes])
+        return frozen(loses & ~self.is_source, bool)
+
+    @cached_property
+    def pressure_controls(self) -> tuple[Control, ...]:
+        """The controls on junctions. Whether they act depends on the design."""
+        on_nodes = (each for each in self.operation.controls if each.node)
+        return tuple(
+            each for each in on_nodes if not self.is_source[self.node_index[each.node or ""]]
+        )
+
+    @cached_property
     def state(self) -> State:
         """The network as its file has it."""
         return State(
@@ -204,7 +237,7 @@ class Network:
             closed=frozen([link.closed for link in self.links], bool),
             demand=frozen([node.demand for node in self.nodes]),
             source_head=frozen([node.head for node in self.nodes]),
-            setting=frozen([_setting(link) for link in self.links]),
+            setting=frozen([setting_value(link) for link in self.links]),
             isolated=frozen(np.zeros(len(self.links)), bool),
         )
 
@@ -217,14 +250,18 @@ class Network:
 
         A full tank takes no water, an empty one gives none, and a PRV or PSV shuts against it.
         """
-        level = state.source_head - self.elevation
-        lowest, highest = self._tank_range
-        takes, gives = level < highest - LEVEL_TOLERANCE, level > lowest + LEVEL_TOLERANCE
-        is_open, regulates = self.open_links(state), self._holds_pressure & ~np.isnan(state.setting)
+        full, empty = self.full_and_empty(state.source_head)
+        takes, gives = ~full, ~empty
+        is_open, regulates = self.open_links(state), self.holds_pressure & ~np.isnan(state.setting)
         return (
             is_open & (self.direction >= 0) & gives[self.start] & takes[self.end],
             is_open & (self.direction <= 0) & gives[self.end] & takes[self.start] & ~regulates,
         )
+
+    def full_and_empty(self, source_head: Floats) -> tuple[Bools, Bools]:
+        """The tanks that can take no more, and those that can give no more."""
+        level, (lowest, highest) = source_head - self.elevation, self._tank_range
+        return level >= highest - LEVEL_TOLERANCE, level <= lowest + LEVEL_TOLERANCE
 
     @cached_property
     def _tank_range(self) -> tuple[Floats, Floats]:
@@ -234,10 +271,15 @@ class Network:
             frozen([tank.highest if tank and not tank.overflows else np.inf for tank in tanks]),
         )
 
-    @cached_property
-    def _holds_pressure(self) -> Bools:
-        kinds = (link.valve and link.valve.kind for link in self.links)
-        return frozen([kind in (ValveKind.PRV, ValveKind.PSV) for kind in kinds], bool)
+    def _beyond_the_gradient_method(self) -> tuple[str, ...]:
+        counts = {
+            "control valve": sum(link.valve is not None for link in self.links),
+            "emitter": sum(node.emitter > 0 for node in self.nodes),
+            "leaking pipe": sum(link.leak is not None for link in self.links),
+            "pressure control": len(self.pressure_controls),
+        }
+        found = tuple(counted(count, noun) for noun, count in counts.items() if count)
+        return (*found, "pressure-driven demand") if self.demand_model else found
 
     def cut_off(self, open_links: Bools) -> Bools:
         """The nodes with no path to a source over the given links."""
@@ -248,7 +290,8 @@ class Network:
         return ~np.isin(component, component[self.is_source])
 
 
-def _setting(link: Link) -> float:
+def setting_value(link: Link) -> float:
+    """As `State.setting` holds it."""
     if link.pump:
         return link.pump.speed
     return np.nan if link.valve is None or link.valve.setting is None else link.valve.setting

@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import TypeAlias
+
+SECONDS_A_DAY = 86_400
 
 
 class Status(StrEnum):
@@ -54,6 +57,12 @@ class Control:
     value: float
     """The head at `node`, in m, or a time in seconds."""
     node: str | None = None
+
+    def last_due(self, seconds: int, times: Times) -> float:
+        """When a timed control last acted, up to and including `seconds`; negative if never."""
+        if self.trigger == Trigger.TIME:
+            return self.value if self.value <= seconds else -1
+        return seconds - (seconds + times.clock_start - self.value) % SECONDS_A_DAY
 
 
 class Variable(StrEnum):
@@ -148,3 +157,19 @@ class Operation:
     controls: tuple[Control, ...] = ()
     rules: tuple[OperatingRule, ...] = ()
     energy: Energy = field(default_factory=Energy)
+    status_checks: Mapping[str, float] = field(default_factory=dict)
+    """EPANET's CHECKFREQ, MAXCHECK and DAMPLIMIT, which can decide how valves settle."""
+
+    def multipliers(self, pattern: str | None) -> tuple[float, ...]:
+        return self.patterns[pattern] if pattern else (1.0,)
+
+    def factor(self, pattern: str | None, seconds: int) -> float:
+        factors, times = self.multipliers(pattern), self.times
+        return factors[(seconds + times.pattern_start) // times.pattern_step % len(factors)]
+
+    @cached_property
+    def operated_links(self) -> tuple[str, ...]:
+        """Those that a speed pattern, a control or a rule may change."""
+        orders = (order for rule in self.rules for order in (*rule.then, *rule.otherwise))
+        controlled = (control.link for control in self.controls)
+        return tuple(dict.fromkeys([*self.speed_patterns, *controlled, *(o.link for o in orders)]))

@@ -46,6 +46,12 @@ class Valve:
     percentage open for PCV. None while the valve is held open, and for a GPV."""
     curve: Curve = ()
     """For a GPV, flow and head loss. For a PCV, percentage open and percentage of full flow."""
+    stated: float | None = None
+    """The setting on the valve's own line, where a status or a control has replaced it."""
+
+    @property
+    def usual_setting(self) -> float | None:
+        return self.setting if self.stated is None else self.stated
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,7 @@ FLOW_UNITS = {
     "AFD": Unit("acre-ft/d", FOOT**3 / 1.9837, 3),
 }
 US_FLOW_UNITS = frozenset({"CFS", "GPM", "MGD", "IMGD", "AFD"})
+PRESSURE_UNITS = ("PSI", "KPA", "METERS", "BAR", "FEET")
 DIAMETER_UNITS = {"mm": Unit("mm", MILLIMETRE, 0), "in": Unit("in", INCH, 0)}
 
 
@@ -49,14 +50,29 @@ class UnitSystem:
     velocity: Unit
 
 
-def unit_system(flow_units: str) -> UnitSystem:
-    """The units that an EPANET file with these flow units is written in."""
-    flow = FLOW_UNITS[flow_units]
-    if flow_units in US_FLOW_UNITS:
-        psi = Unit("psi", FOOT / 0.4333)
-        return UnitSystem(flow, Unit("ft", FOOT), DIAMETER_UNITS["in"], psi, Unit("ft/s", FOOT))
-    metre = Unit("m", 1.0)
-    return UnitSystem(flow, metre, DIAMETER_UNITS["mm"], metre, Unit("m/s", 1.0))
+def pressure_unit(name: str, specific_gravity: float = 1.0) -> Unit:
+    """One of PRESSURE_UNITS, in m of head. A heavier liquid needs less head for the same psi."""
+    psi = FOOT / (0.4333 * specific_gravity)
+    return {
+        "PSI": Unit("psi", psi),
+        "KPA": Unit("kPa", psi / 6.895, 1),
+        "METERS": Unit("m", 1.0),
+        "BAR": Unit("bar", psi / 0.068948, 3),
+        "FEET": Unit("ft", FOOT),
+    }[name]
+
+
+def unit_system(
+    flow_units: str, pressure_units: str = "", specific_gravity: float = 1.0
+) -> UnitSystem:
+    """The units that an EPANET file with these options is written in."""
+    flow, is_us = FLOW_UNITS[flow_units], flow_units in US_FLOW_UNITS
+    pressure = pressure_unit(pressure_units or ("PSI" if is_us else "METERS"), specific_gravity)
+    if is_us:
+        return UnitSystem(
+            flow, Unit("ft", FOOT), DIAMETER_UNITS["in"], pressure, Unit("ft/s", FOOT)
+        )
+    return UnitSystem(flow, Unit("m", 1.0), DIAMETER_UNITS["mm"], pressure, Unit("m/s", 1.0))
 
 
 SI = unit_system("LPS")

@@ -22,9 +22,12 @@ NODE_COUNT, LINK_COUNT = 0, 2
 class NodeValue(IntEnum):
     ELEVATION = 0
     BASE_DEMAND = 1
+    PATTERN = 2
     LEVEL = 8
     OUTFLOW = 9
     HEAD = 10
+    EMITTED = 29
+    LEAKED = 30
     CONSUMED = 31
 
 
@@ -35,6 +38,15 @@ class LinkValue(IntEnum):
     STATUS = 4
     SETTING = 5
     FLOW = 8
+    PRESENT_STATUS = 11
+    PRESENT_SETTING = 12
+    PATTERN = 15
+    INNER_STATE = 16
+
+
+class TimeValue(IntEnum):
+    DURATION = 0
+    HYDRAULIC_STEP = 1
 
 
 class Option(IntEnum):
@@ -60,6 +72,7 @@ def _exported(name: str, *argument_types: Any) -> Callable[..., int] | None:
 
 # The binding holds the GIL while it solves, and its EN_getstatistic cannot be called.
 _RUN = _exported("EN_runH", ctypes.POINTER(ctypes.c_long))
+_NEXT = _exported("EN_nextH", ctypes.POINTER(ctypes.c_long))
 _STATISTIC = _exported("EN_getstatistic", ctypes.c_int, ctypes.POINTER(ctypes.c_double))
 # The binding's getters that end in _NPY never free their arrays; those that give lists are slow.
 _GETTERS = {
@@ -77,6 +90,7 @@ class Project:
         self._solving = False
         # With no report file EPANET would print to standard output.
         self.call("openfrombuffer", text, "", os.devnull, "")
+        self._counts = {kind: self.call("getcount", kind) for kind in (NODE_COUNT, LINK_COUNT)}
 
     def __enter__(self) -> Self:
         return self
@@ -112,31 +126,45 @@ class Project:
 
     def solve(self, accuracy: float, trials: int) -> bool:
         """Balance the network from EPANET's standard starting flows. True if it converged."""
+        self.start()
+        return bool(self.balance(accuracy, trials))
+
+    def start(self) -> None:
+        """Goes to time zero."""
         if not self._solving:
             self.call("openH")
             self._solving = True
+        self.call("initH", RESET_FLOWS)
+
+    def balance(self, accuracy: float, trials: int) -> bool | None:
+        """Whether it converged, from the present flows. None if the equations broke down."""
         self.call("setoption", Option.ACCURACY, accuracy)
         self.call("setoption", Option.TRIALS, trials)
-        self.call("initH", RESET_FLOWS)
         iterations = ctypes.c_double()
         if _RUN and _STATISTIC:
             code = _RUN(self._handle, ctypes.c_long())
             _STATISTIC(self._handle, ITERATIONS, iterations)
         else:
             code = epanet.EN_runH(self._handle)[0]
-        if code in (UNBALANCED, UNSTABLE, ILL_CONDITIONED):
-            return False
+        if code == ILL_CONDITIONED or not np.isfinite(self.node_values(NodeValue.HEAD)).all():
+            return None
         _checked((code,))
-        return iterations.value <= trials and bool(
-            np.isfinite(self.node_values(NodeValue.HEAD)).all()
-        )
+        return code not in (UNBALANCED, UNSTABLE) and iterations.value <= trials
+
+    def advance(self) -> int:
+        """Moves tanks and rules on to the next step, and returns its distance in seconds."""
+        if _NEXT is None:
+            return self.call("nextH")
+        seconds = ctypes.c_long()
+        _checked((_NEXT(self._open_handle(), seconds),))
+        return seconds.value
 
     def _values(self, name: str, counted: int, kind: int) -> Floats:
         getter = _GETTERS[name]
         if getter is None:
             return np.array(self.call(name, kind))
-        values = np.empty(self.call("getcount", counted))
-        _checked((getter(self._handle, kind, values.ctypes.data),))
+        values = np.empty(self._counts[counted])
+        _checked((getter(self._open_handle(), kind, values.ctypes.data),))
         return values
 
     def _set_each(self, setter: Any, kind: int, indices: Ints, values: Floats) -> None:

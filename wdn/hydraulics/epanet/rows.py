@@ -1,35 +1,26 @@
-"""A network as the rows of an EPANET input file."""
+"""The rows of an EPANET input file: their units, their names and how they are written."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Self, TypeAlias
 
-from wdn.hydraulics.epanet.power import KILOWATTS_PER_HORSEPOWER, si_power_excess
-from wdn.model.network import (
-    WATER_VISCOSITY,
-    Direction,
-    HeadLossLaw,
-    Link,
-    LinkKind,
-    Network,
-    Node,
-    NodeKind,
-)
-from wdn.model.units import US_FLOW_UNITS, unit_system
+from wdn.hydraulics.epanet.power import KILOWATTS_PER_HORSEPOWER
+from wdn.model.network import HeadLossLaw, Link, Network
+from wdn.model.operation import Variable
+from wdn.model.units import MILLIMETRE, US_FLOW_UNITS, unit_system
 
 Row: TypeAlias = tuple[str | float, ...]
 Sections: TypeAlias = defaultdict[str, list[Row]]
 
-PLACEHOLDER_DIAMETER = 0.0001
-"""What the published benchmarks give a pipe that is not sized yet, in mm or inches."""
 UNBUILT_DIAMETER = 0.1
 """What the solver gives a closed pipe that has no size; any will do."""
-NOMINAL_TANK_DIAMETER = 10.0
-"""A tank's size has no effect at a single moment."""
+STEEPEST_EMITTER = 10.0
+"""Keeps the power of an absurd exponent finite."""
 SECTION_ORDER = (
-    *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS"),
-    *("LEAKAGE", "CURVES", "STATUS", "CONTROLS", "OPTIONS", "REPORT", "COORDINATES", "VERTICES"),
+    *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS"),
+    *("EMITTERS", "LEAKAGE", "PATTERNS", "CURVES", "STATUS", "CONTROLS", "RULES", "ENERGY"),
+    *("TIMES", "OPTIONS", "REPORT", "COORDINATES", "VERTICES"),
 )
 
 
@@ -42,17 +33,89 @@ class Scales:
     diameter: float
     roughness: float
     power: float
+    pressure: float
+    emitter_pressure: float
+    """Emitters go by psi or m, whatever unit of pressure the file names."""
 
     @classmethod
-    def of(cls, flow_units: str, law: HeadLossLaw) -> Self:
-        units = unit_system(flow_units)
+    def of(
+        cls, flow_units: str, law: HeadLossLaw, pressure_units: str = "", gravity: float = 1.0
+    ) -> Self:
+        units = unit_system(flow_units, pressure_units, gravity)
         return cls(
             flow=units.flow.in_si,
             length=units.length.in_si,
             diameter=units.diameter.in_si,
             roughness=units.length.in_si / 1000 if law == HeadLossLaw.DARCY_WEISBACH else 1.0,
             power=KILOWATTS_PER_HORSEPOWER if flow_units in US_FLOW_UNITS else 1.0,
+            pressure=units.pressure.in_si,
+            emitter_pressure=unit_system(flow_units, "", gravity).pressure.in_si,
         )
+
+    @classmethod
+    def of_network(cls, network: Network) -> Self:
+        pressure = (network.pressure_units, network.specific_gravity)
+        return cls.of(network.flow_units, network.law, *pressure)
+
+    def of_emitter(self, exponent: float) -> float:
+        return self.flow / self.emitter_pressure ** min(exponent, STEEPEST_EMITTER)
+
+    def of_leak(self, length: float) -> float:
+        """A file gives mm² for each 100 of its units of length; `length` is in those units."""
+        return MILLIMETRE**2 * length / 100
+
+    def of_setting(self, valve_kind: str | None) -> float:
+        if valve_kind in ("PRV", "PSV", "PBV"):
+            return self.pressure
+        return self.flow if valve_kind == "FCV" else 1.0
+
+    def of_valve_curve(self, valve_kind: str) -> tuple[float, float]:
+        return (self.flow, self.length) if valve_kind == "GPV" else (1.0, 1.0)
+
+    def of_variable(self, variable: Variable, valve_kind: str | None) -> float:
+        return {
+            Variable.DEMAND: self.flow,
+            Variable.FLOW: self.flow,
+            Variable.HEAD: self.length,
+            Variable.LEVEL: self.length,
+            Variable.PRESSURE: self.pressure,
+            Variable.FILL_TIME: 3600.0,
+            Variable.DRAIN_TIME: 3600.0,
+            Variable.SETTING: self.of_setting(valve_kind),
+        }.get(variable, 1.0)
+
+
+@dataclass(frozen=True)
+class Names:
+    """What each part of a network is called in a text."""
+
+    nodes: Mapping[str, str]
+    links: Mapping[str, str]
+    patterns: Mapping[str, str]
+    rules: Sequence[str]
+
+    @classmethod
+    def own(cls, network: Network) -> Self:
+        named = (network.node_index, network.link_index, network.operation.patterns)
+        nodes, links, patterns = ({name: name for name in each} for each in named)
+        return cls(nodes, links, patterns, [rule.name for rule in network.operation.rules])
+
+    @classmethod
+    def numbered(cls, network: Network) -> Self:
+        """So that no user's text reaches the C parser."""
+        return cls(
+            {name: node_name(index) for name, index in network.node_index.items()},
+            {name: link_name(index) for name, index in network.link_index.items()},
+            {name: f"P{index}" for index, name in enumerate(network.operation.patterns)},
+            [f"R{index}" for index in range(len(network.operation.rules))],
+        )
+
+    def of_link(self, link: Link) -> tuple[str, str, str]:
+        return self.links[link.id], self.nodes[link.start], self.nodes[link.end]
+
+    def pattern(self, name: str | None) -> tuple[str, ...]:
+        """The last word of a row, if it has a pattern."""
+        return (self.patterns[name],) if name else ()
 
 
 def node_name(index: int) -> str:
@@ -63,63 +126,9 @@ def link_name(index: int) -> str:
     return f"L{index}"
 
 
-def sections(network: Network, scales: Scales) -> Sections:
-    rows: Sections = defaultdict(list)
-    for node in network.nodes:
-        _add_node(rows, node, scales)
-    for number, link in enumerate(network.links):
-        _add_link(rows, link, f"C{number}", scales)
-    rows["OPTIONS"] += [
-        ("UNITS", network.flow_units),
-        ("HEADLOSS", network.law.value),
-        ("VISCOSITY", network.viscosity / WATER_VISCOSITY),
-    ]
-    return rows
-
-
-def solver_sections(network: Network) -> Sections:
-    """What the solver is given: numbered names, so that no user's text reaches the C parser,
-    tanks as fixed heads, and pump power that makes up for EPANET's fault."""
-    nodes = tuple(
-        replace(node, id=node_name(index), kind=NodeKind.RESERVOIR if source else node.kind)
-        for index, (node, source) in enumerate(zip(network.nodes, network.is_source, strict=True))
-    )
-    links = tuple(numbered_link(network, index) for index in range(len(network.links)))
-    scales = Scales.of(network.flow_units, network.law)
-    if network.flow_units not in US_FLOW_UNITS and network.is_pump.any():
-        scales = replace(scales, power=si_power_excess())
-    rows = sections(replace(network, nodes=nodes, links=links), scales)
-    rows["REPORT"] += [("MESSAGES", "NO"), ("SUMMARY", "NO")]
-    return rows
-
-
-def numbered_link(network: Network, index: int) -> Link:
-    """Open and with some size, so that it keeps its check valve or setting; a state shuts it."""
-    link = network.links[index]
-    return replace(
-        link,
-        id=link_name(index),
-        start=node_name(network.start[index]),
-        end=node_name(network.end[index]),
-        diameter=link.diameter or UNBUILT_DIAMETER,
-        closed=False,
-    )
-
-
-def pipe_row(pipe: Link, scales: Scales) -> Row:
-    ends = (
-        (pipe.end, pipe.start) if pipe.direction == Direction.BACKWARD else (pipe.start, pipe.end)
-    )
-    status = "Closed" if pipe.closed or not pipe.diameter else "CV" if pipe.direction else "Open"
-    return (
-        pipe.id,
-        *ends,
-        pipe.length / scales.length,
-        pipe.diameter / scales.diameter or PLACEHOLDER_DIAMETER,
-        pipe.roughness / scales.roughness,
-        pipe.minor_loss,
-        status,
-    )
+def height(metres: float, scale: float) -> float:
+    """Without the round-off of a subtraction, so that levels which were equal still are."""
+    return round(metres / scale, 9)
 
 
 def render(rows: Sections) -> str:
@@ -143,31 +152,3 @@ def token(value: str | float) -> str:
     if isinstance(value, str):
         return f'"{value}"' if " " in value else value
     return f"{value:.14g}"
-
-
-def _add_node(rows: Sections, node: Node, scales: Scales) -> None:
-    elevation, level = node.elevation / scales.length, (node.head - node.elevation) / scales.length
-    if node.kind == NodeKind.JUNCTION:
-        rows["JUNCTIONS"].append((node.id, elevation, node.demand / scales.flow))
-    elif node.kind == NodeKind.TANK and level > 0:
-        rows["TANKS"].append((node.id, elevation, level, 0, 2 * level, NOMINAL_TANK_DIAMETER, 0))
-    else:
-        rows["RESERVOIRS"].append((node.id, node.head / scales.length))
-
-
-def _add_link(rows: Sections, link: Link, curve: str, scales: Scales) -> None:
-    if link.kind == LinkKind.PIPE:
-        rows["PIPES"].append(pipe_row(link, scales))
-        return
-    names = (link.id, link.start, link.end)
-    if link.pump is None:
-        diameter = link.diameter / scales.diameter
-        rows["VALVES"].append((*names, diameter, "TCV", link.minor_loss, link.minor_loss))
-    else:
-        duty = ("HEAD", curve) if link.pump.curve else ("POWER", link.pump.power / scales.power)
-        rows["PUMPS"].append((*names, *duty, "SPEED", link.pump.speed))
-        rows["CURVES"] += [
-            (curve, flow / scales.flow, head / scales.length) for flow, head in link.pump.curve
-        ]
-    if link.closed:
-        rows["STATUS"].append((link.id, "Closed"))

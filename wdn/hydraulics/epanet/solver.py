@@ -1,37 +1,37 @@
-"""Solves states of a network with EPANET: the independent check, and the solver for valves."""
+"""Solves a network with EPANET, at a moment or through its run: the reference for all we model."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from wdn.hydraulics.connectivity import unsupplied
-from wdn.hydraulics.epanet import rows
+from wdn.hydraulics.epanet.rows import render
+from wdn.hydraulics.epanet.run import Runner
 from wdn.hydraulics.epanet.session import Session
+from wdn.hydraulics.epanet.supply import MOST_DEMAND_ROUNDS, Reach, Service, has_settled
+from wdn.hydraulics.epanet.text import moment_sections
 from wdn.model.arrays import Bools, Floats
+from wdn.model.load_case import LoadCase
 from wdn.model.network import Network, State
+from wdn.model.period import Change, Period, Step
 from wdn.model.solution import PressureDriven, Solution, Solver
 
-MOST_SESSIONS = 4
-MOST_REMEMBERED = 16
-LEAST_REQUIRED_PRESSURE = 0.1001
-"""EPANET refuses 0.1 m or less."""
-MOST_DEMAND_ROUNDS = 200
-DEMAND_TOLERANCE = 1e-5
+MOST_SESSIONS = 6
 
 
 class EpanetSolver:
-    """A context manager for one thread. A solution does not depend on earlier ones."""
+    """A context manager for one thread. A result does not depend on earlier ones."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._text = solver_text(network)
-        plain = Session(network, self._text)
-        self._sessions: dict[tuple[int, ...], Session] = {(): plain}
-        self._check_valves, self._controlled = plain.check_valves, plain.controlled
-        self._enough_links: dict[bytes, Bools] = {}
-        # If the file's own sizes are beyond the tightest attempt, no design wastes trials on it.
-        self._first_attempt = min(self._prepared(network.state)[0].solve() or 0, 1)
+        self._sessions: dict[bytes, Session] = {}
+        self._text = b"", ""
+        self._reach = Reach(network)
+        self._check_valves = network.is_pipe & (network.direction != 0)
+        switched = {control.link for control in network.pressure_controls}
+        self._controlled = np.array([link.id in switched for link in network.links])
 
     def __enter__(self) -> Self:
         return self
@@ -44,96 +44,117 @@ class EpanetSolver:
             session.close()
 
     def solve(self, state: State, pressure_driven: PressureDriven | None = None) -> Solution:
-        session, cut_off, shut = self._prepared(state)
+        """The network at its design hour."""
+        solution, jammed = self._solve(state, pressure_driven, self._first_attempt)
+        if jammed.any():
+            state = replace(state, closed=state.closed | jammed, isolated=state.isolated | jammed)
+            solution, _ = self._solve(state, pressure_driven, self._first_attempt)
+        return solution
+
+    def steps(
+        self,
+        state: State,
+        seconds: int,
+        change: Change | tuple[int, LoadCase] | None = None,
+    ) -> Iterator[Step]:
+        """The run from time zero, a step at a time. Raises TooManySteps.
+
+        Demands, levels and operated links follow the model; the rest is as `state` has it. A step
+        that EPANET cannot solve at all is marked, and is the last.
+        """
+        return self._runner.steps(state, seconds, Change(*change) if change else None)
+
+    def run(
+        self,
+        state: State,
+        seconds: int,
+        change: Change | tuple[int, LoadCase] | None = None,
+    ) -> Period:
+        return Period.of(Solver.EPANET, self.steps(state, seconds, change))
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self.network)
+
+    @cached_property
+    def _first_attempt(self) -> int:
+        """If the file's own sizes are beyond the tightest attempt, designs skip it."""
+        return min(self._prepared(self.network.state, False)[0].solve() or 0, 1)
+
+    def _solve(
+        self, state: State, pressure_driven: PressureDriven | None, attempt: int
+    ) -> tuple[Solution, Bools]:
+        """Also the links that EPANET has shut, if that leaves demand with no way to it."""
+        session, cut_off, (forward, backward) = self._prepared(state, pressure_driven is not None)
+        network, demand = self.network, np.where(cut_off, 0.0, state.demand)
         if pressure_driven is None:
-            converged = session.solve(self._first_attempt) is not None
+            converged = session.solve(attempt) is not None
         else:
-            demand = np.where(cut_off, 0.0, state.demand)
-            converged = self._solve_pressure_driven(session, demand, pressure_driven)
-        return Solution(
+            converged = self._solve_pressure_driven(session, demand, pressure_driven, attempt)
+        carries = (forward | backward) & ~cut_off[network.start] & ~cut_off[network.end]
+        solution = Solution(
             Solver.EPANET,
             converged,
-            head=np.where(cut_off, self.network.elevation, session.heads()),
-            flow=np.where(shut, 0.0, session.flows()),
+            head=np.where(cut_off, network.elevation, session.heads()),
+            flow=np.where(carries, session.flows(), 0.0),
             demand=np.where(cut_off, 0.0, session.delivered()),
             cut_off=cut_off,
+            discharge=np.where(cut_off, 0.0, session.discharge()),
         )
+        jammed = carries & (self._controlled | network.holds_pressure)
+        if jammed.any():
+            jammed &= session.closed()
+            stranded = self._reach.cut_off(forward & ~jammed, backward & ~jammed, demand)
+            jammed &= (stranded[network.start] | stranded[network.end]) & demand[stranded].any()
+        return solution, jammed
 
-    def _prepared(self, state: State) -> tuple[Session, Bools, Bools]:
-        """A session set to the state, the nodes cut off, and the links that carry nothing."""
+    def _prepared(
+        self, state: State, pressure_driven: bool
+    ) -> tuple[Session, Bools, tuple[Bools, Bools]]:
+        """A session set to the state, the nodes cut off, and the ways that water may go."""
         network = self.network
-        is_open = network.open_links(state)
-        # A link that the file itself closes may still be opened by one of its controls.
-        may_open = self._controlled & network.open_links(
-            replace(state, closed=~network.state.closed)
+        # A link that the model itself closes may still be opened by one of its controls.
+        may_open = self._controlled & network.state.closed & ~state.isolated
+        forward, backward = network.passable(replace(state, closed=state.closed & ~may_open))
+        cut_off = self._reach.cut_off(forward, backward, state.demand)
+        shut = cut_off[network.start] | cut_off[network.end] | ~(forward | backward)
+        blocked = shut & (self._check_valves | self._controlled)
+        session = self._session(
+            blocked, *network.full_and_empty(state.source_head), pressure_driven
         )
-        cut_off = self._cut_off(is_open | may_open, state.demand)
-        dry = cut_off[network.start] | cut_off[network.end]
-        shut = dry | ~(is_open | may_open)
-        session = self._session(shut & (self._check_valves | self._controlled))
-        session.set_links(state, is_open & ~dry)
+        session.set_links(state, ~shut & ~state.closed)
         session.set_heads(state.source_head)
         session.set_demands(np.where(cut_off, 0.0, state.demand))
-        return session, cut_off, shut
+        return session, cut_off, (forward, backward)
 
     def _solve_pressure_driven(
-        self, session: Session, demand: Floats, model: PressureDriven
+        self, session: Session, demand: Floats, model: PressureDriven, attempt: int
     ) -> bool:
-        """EPANET has one required pressure for all nodes, so it is given the highest.
+        service = Service(model, (demand > 0) & ~self.network.is_source)
+        session.set_pressure_driven(service.highest, service.exponent)
+        boost = np.ones(len(demand))
+        for _ in range(MOST_DEMAND_ROUNDS):
+            session.set_demands(demand * boost)
+            if session.solve(attempt) is None:
+                return False
+            before, boost = boost, service.boost(session.heads() - self.network.elevation, demand)
+            if has_settled(boost, before):
+                return True
+        return False
 
-        A node that needs less asks for more, by just enough to get what its own curve gives at its
-        pressure; that is repeated until the pressures settle.
-        """
-        consumers = (demand > 0) & ~self.network.is_source
-        required = np.maximum(model.required, LEAST_REQUIRED_PRESSURE)
-        highest = float(required[consumers].max(initial=LEAST_REQUIRED_PRESSURE))
-        session.set_pressure_driven(highest, model.exponent)
-        asked = demand
-        try:
-            for _ in range(MOST_DEMAND_ROUNDS):
-                session.set_demands(asked)
-                if session.solve(self._first_attempt) is None:
-                    return False
-                pressure = np.maximum(session.heads() - self.network.elevation, required)
-                boost = np.maximum(highest / pressure, 1.0) ** model.exponent
-                asked, before = np.where(consumers, demand * boost, demand), asked
-                if np.allclose(asked, before, rtol=DEMAND_TOLERANCE, atol=0):
-                    return True
-            return False
-        finally:
-            session.restore_demand_model()
-
-    def _cut_off(self, is_open: Bools, demand: Floats) -> Bools:
-        """Skips the graph search if links that are known to supply every node are all open."""
-        key = np.sign(demand).tobytes()
-        enough = self._enough_links.get(key)
-        if enough is not None and is_open[enough].all():
-            return np.zeros(len(demand), dtype=bool)
-        fewer = is_open if enough is None else is_open & enough
-        both = unsupplied(self.network, np.array([is_open, fewer]), np.array([demand, demand]))
-        if not both[1].any():
-            if len(self._enough_links) >= MOST_REMEMBERED:
-                self._enough_links.clear()
-            self._enough_links[key] = fewer
-        return both[0]
-
-    def _session(self, blocked: Bools) -> Session:
-        key = tuple(np.flatnonzero(blocked).tolist())
+    def _session(self, blocked: Bools, full: Bools, empty: Bools, pressure_driven: bool) -> Session:
+        """One for each set of things that an open project cannot be told, or be told to undo."""
+        key = blocked.tobytes() + full.tobytes() + empty.tobytes() + bytes([pressure_driven])
         if key not in self._sessions:
             if len(self._sessions) >= MOST_SESSIONS:
                 self._sessions.popitem()[1].close()
-            self._sessions[key] = Session(self.network, self._text, key)
+            tanks = full.tobytes() + empty.tobytes()
+            if tanks != self._text[0]:
+                self._text = tanks, render(moment_sections(self.network, full, empty))
+            self._sessions[key] = Session(self.network, self._text[1], np.flatnonzero(blocked))
         return self._sessions[key]
 
 
 def solver_text(network: Network) -> str:
-    """The model that EPANET is given, with every pipe that a design may lay."""
-    if network.file is None:
-        return rows.render(rows.solver_sections(network))
-    scales = rows.Scales.of(network.flow_units, network.law)
-    twins = [
-        rows.pipe_row(rows.numbered_link(network, index), scales)
-        for index, link in enumerate(network.links)
-        if link.parallel_to
-    ]
-    return f"{network.file.epanet_text}[PIPES]\n{rows.render_rows(twins)}"
+    """The model that EPANET is given for the design hour."""
+    return render(moment_sections(network, *network.full_and_empty(network.state.source_head)))

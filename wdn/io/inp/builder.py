@@ -1,14 +1,15 @@
-"""Turns a model at one moment into a network in SI."""
+"""Turns what a file says into a network in SI, at its design hour."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wdn.hydraulics.epanet.rows import Scales
 from wdn.io.inp import elements
-from wdn.io.inp.elements import AnyLink, Junction, Pipe, Reservoir, Setting, Tank, Valve
-from wdn.io.inp.moment import Moment
+from wdn.io.inp.elements import AnyLink, Junction, Model, Pipe, Reservoir
+from wdn.model.errors import counted
+from wdn.model.moment import seconds_of, with_controls_applied, with_setting
 from wdn.model.network import (
     WATER_VISCOSITY,
+    DemandModel,
     Direction,
     HeadLossLaw,
     Link,
@@ -17,7 +18,8 @@ from wdn.model.network import (
     Node,
     NodeKind,
 )
-from wdn.model.parts import Pump
+from wdn.model.operation import Control, Operation, Patterned, Setting, Status, Trigger
+from wdn.model.parts import Curve, Leak, Pump, Tank, Valve, ValveKind
 
 LARGEST_PLACEHOLDER = 0.0005
 """No real pipe is this narrow (m)."""
@@ -26,29 +28,32 @@ LEAST_RELATIVE_VISCOSITY = 1e-3
 """EPANET takes a lower figure as the viscosity itself."""
 
 
-def build_network(moment: Moment) -> Network:
-    """With no coordinates yet, and before full and empty tanks restrict their links."""
-    model, options = moment.model, moment.model.options
-    scales = Scales.of(options.flow_units, options.law)
+def build_network(model: Model, hour: float) -> Network:
+    """With no coordinates yet."""
+    options, scales, operation = model.options, model.scales, _operation(model)
     relative = options.viscosity > LEAST_RELATIVE_VISCOSITY
-    return Network(
-        nodes=tuple(_node(name, node, moment, scales) for name, node in model.nodes.items()),
-        links=tuple(
-            _link(name, link, moment.settings[name], scales) for name, link in model.links.items()
-        ),
+    network = Network(
+        nodes=tuple(_node(name, model, operation, seconds_of(hour)) for name in model.nodes),
+        links=tuple(_link(name, model) for name in model.links),
         law=options.law,
         viscosity=options.viscosity * (WATER_VISCOSITY if relative else scales.length**2),
         flow_units=options.flow_units,
-        needs_epanet=tuple(_needs_epanet(moment)),
+        hour=float(hour),
+        operation=operation,
+        demand_model=_demand_model(model),
+        emitter_exponent=options.emitter_exponent,
+        emitter_backflow=options.emitter_backflow,
+        specific_gravity=options.specific_gravity,
+        pressure_units=options.pressure_units,
     )
+    # Such pipes lose kilometres of head, and EPANET's rounded unit constants then add metres.
+    if rough := implausibly_rough(model):
+        pipes = f"{counted(len(rough), 'pipe')} with a Hazen-Williams C below {LEAST_PLAUSIBLE_C:g}"
+        network = replace(network, needs_epanet=(*network.needs_epanet, pipes))
+    return with_controls_applied(network)
 
 
-def with_tank_limits(network: Network, model: elements.Model) -> Network:
-    """A full tank takes no water and an empty one gives none."""
-    return replace(network, links=tuple(_restricted(link, model) for link in network.links))
-
-
-def implausibly_rough(model: elements.Model) -> list[str]:
+def implausibly_rough(model: Model) -> list[str]:
     if model.options.law != HeadLossLaw.HAZEN_WILLIAMS:
         return []
     return [
@@ -58,74 +63,133 @@ def implausibly_rough(model: elements.Model) -> list[str]:
     ]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _node(name: str, node: Junction | Reservoir | Tank, moment: Moment, scales: Scales) -> Node:
+def _node(name: str, model: Model, operation: Operation, seconds: int) -> Node:
+    """Sums are taken in the file's units: stored runs know their study by these very digits."""
+    node, options, scales = model.nodes[name], model.options, model.scales
+    common = Node(name, tag=model.node_tags.get(name, ""))
     if isinstance(node, Junction):
-        demand = moment.demand(node) * scales.flow
-        return Node(name, elevation=node.elevation * scales.length, demand=demand)
-    head = moment.head(node) * scales.length
-    if isinstance(node, Tank):
-        return Node(name, NodeKind.TANK, node.elevation * scales.length, head=head)
-    return Node(name, NodeKind.RESERVOIR, head, head=head)
-
-
-def _link(name: str, link: AnyLink, setting: Setting, scales: Scales) -> Link:
-    common = Link(name, link.start, link.end, closed=setting == "CLOSED")
-    if isinstance(link, Pipe):
-        diameter = link.diameter * scales.diameter
-        sized = diameter > LARGEST_PLACEHOLDER
+        demand = options.demand_multiplier * sum(
+            base * operation.factor(pattern, seconds) for base, pattern in _demands(node, model)
+        )
         return replace(
             common,
-            length=link.length * scales.length,
-            diameter=diameter if sized else 0.0,
-            roughness=link.roughness * scales.roughness,
-            minor_loss=link.minor_loss,
-            closed=common.closed and sized,
-            direction=Direction.FORWARD if link.check_valve else Direction.BOTH,
+            elevation=node.elevation * scales.length,
+            demand=demand * scales.flow,
+            emitter=node.emitter * scales.of_emitter(options.emitter_exponent),
         )
-    if isinstance(link, Valve):
-        diameter = link.diameter * scales.diameter
-        return replace(common, kind=LinkKind.VALVE, diameter=diameter, minor_loss=link.minor_loss)
-    assert isinstance(link, elements.Pump)
-    pump = Pump(
-        power=0.0 if link.curve else link.power * scales.power,
-        curve=tuple((flow * scales.flow, head * scales.length) for flow, head in link.curve),
-        speed=1.0 if isinstance(setting, str) else setting or 1.0,
-    )
-    stopped = setting in ("CLOSED", 0)
+    if isinstance(node, Reservoir):
+        head = node.head * operation.factor(node.pattern, seconds) * scales.length
+        return replace(common, kind=NodeKind.RESERVOIR, elevation=head, head=head)
+    sizes = (size * scales.length for size in (node.lowest, node.highest, node.diameter))
+    lowest, highest, diameter = sizes
+    volumes = _scaled(node.volumes, scales.length, scales.length**3)
     return replace(
-        common, kind=LinkKind.PUMP, closed=stopped, direction=Direction.FORWARD, pump=pump
+        common,
+        kind=NodeKind.TANK,
+        elevation=node.elevation * scales.length,
+        head=(node.elevation + node.level) * scales.length,
+        tank=Tank(lowest, highest, diameter, volumes, node.overflows),
     )
 
 
-def _restricted(link: Link, model: elements.Model) -> Link:
-    allowed = {link.direction} if link.direction else {Direction.FORWARD, Direction.BACKWARD}
-    for name, inward in ((link.start, Direction.BACKWARD), (link.end, Direction.FORWARD)):
-        if isinstance(tank := model.nodes[name], Tank):
-            if tank.is_full:
-                allowed.discard(inward)
-            if tank.is_empty:
-                allowed.discard(Direction(-inward))
-    if not allowed:
-        return replace(link, closed=True)
-    return replace(link, direction=allowed.pop()) if len(allowed) == 1 else link
+def _link(name: str, model: Model) -> Link:
+    source, scales = model.links[name], model.scales
+    link = Link(name, source.start, source.end, tag=model.link_tags.get(name, ""))
+    if isinstance(source, Pipe):
+        diameter, per_figure = source.diameter * scales.diameter, scales.of_leak(source.length)
+        area, expansion = source.leakage
+        link = replace(
+            link,
+            length=source.length * scales.length,
+            diameter=diameter if diameter > LARGEST_PLACEHOLDER else 0.0,
+            roughness=source.roughness * scales.roughness,
+            minor_loss=source.minor_loss,
+            direction=Direction.FORWARD if source.check_valve else Direction.BOTH,
+            leak=Leak(area * per_figure, expansion * per_figure) if area or expansion else None,
+        )
+    elif isinstance(source, elements.Valve):
+        kind = ValveKind(source.kind)
+        stated = None if kind == "GPV" else source.own_setting * scales.of_setting(kind)
+        curve = _scaled(source.curve, *scales.of_valve_curve(kind))
+        link = replace(
+            link,
+            kind=LinkKind.VALVE,
+            diameter=source.diameter * scales.diameter,
+            minor_loss=source.minor_loss,
+            valve=Valve(kind, curve=curve, stated=stated),
+        )
+    else:
+        assert isinstance(source, elements.Pump)
+        power = 0.0 if source.curve else source.power * scales.power
+        pump = Pump(power, _scaled(source.curve, scales.flow, scales.length))
+        link = replace(link, kind=LinkKind.PUMP, direction=Direction.FORWARD, pump=pump)
+    return with_setting(link, _setting(source.setting, source, model))
 
 
-def _needs_epanet(moment: Moment) -> Iterator[str]:
-    model = moment.model
-    nodes, links = model.nodes.values(), model.links.values()
-    counts = {
-        "control valve": sum(isinstance(link, Valve) for link in links),
-        "emitter": sum(isinstance(node, Junction) and node.emitter > 0 for node in nodes),
-        "leaking pipe": sum(isinstance(link, Pipe) and any(link.leakage) for link in links),
-        "pressure control": len(moment.pressure_controls),
+def _operation(model: Model) -> Operation:
+    options, scales = model.options, model.scales
+    per_figure = options.demand_multiplier * scales.flow
+    demands = {
+        name: tuple(Patterned(base * per_figure, each) for base, each in _demands(node, model))
+        for name, node in model.nodes.items()
+        if isinstance(node, Junction)
     }
-    yield from (counted(count, noun) for noun, count in counts.items() if count)
-    if model.options.pressure_driven:
-        yield "pressure-driven demand"
-    # Such pipes lose kilometres of head, and EPANET's rounded unit constants then add metres.
-    if rough := implausibly_rough(model):
-        yield f"{counted(len(rough), 'pipe')} with a Hazen-Williams C below {LEAST_PLAUSIBLE_C:g}"
+    return Operation(
+        times=options.times,
+        patterns={name: tuple(factors) for name, factors in model.patterns.items()},
+        demands={
+            name: parts
+            for name, parts in demands.items()
+            if any(each.base and each.pattern for each in parts)
+        },
+        heads={
+            name: Patterned(node.head * scales.length, node.pattern)
+            for name, node in model.nodes.items()
+            if isinstance(node, Reservoir) and node.pattern
+        },
+        speed_patterns={
+            name: link.pattern
+            for name, link in model.links.items()
+            if isinstance(link, elements.Pump) and link.pattern
+        },
+        controls=tuple(_control(each, model) for each in model.controls),
+        rules=tuple(model.rules),
+        energy=model.energy,
+        status_checks=options.status_checks,
+    )
+
+
+def _demands(junction: Junction, model: Model) -> Iterator[tuple[float, str | None]]:
+    default = model.options.default_pattern
+    for base, pattern in junction.demands:
+        yield base, pattern or (default if default in model.patterns else None)
+
+
+def _control(control: elements.Control, model: Model) -> Control:
+    node, scales, value = model.nodes.get(control.node or ""), model.scales, control.value
+    if isinstance(node, Junction):
+        value = node.elevation * scales.length + value * scales.pressure
+    elif node:
+        value = (node.head if isinstance(node, Reservoir) else node.elevation) + value
+        value *= scales.length
+    setting = _setting(control.setting, model.links[control.link], model)
+    return Control(control.link, setting, Trigger(control.trigger), value, control.node)
+
+
+def _setting(setting: elements.Setting, link: AnyLink, model: Model) -> Setting:
+    if isinstance(setting, str):
+        return Status(setting)
+    kind = link.kind if isinstance(link, elements.Valve) else None
+    return setting * model.scales.of_setting(kind)
+
+
+def _demand_model(model: Model) -> DemandModel | None:
+    options, scale = model.options, model.scales.pressure
+    if not options.pressure_driven:
+        return None
+    least, required = options.service_pressures
+    return DemandModel(least * scale, required * scale, options.pressure_exponent)
+
+
+def _scaled(curve: elements.Curve, across: float, up: float) -> Curve:
+    return tuple((x * across, y * up) for x, y in curve)

@@ -1,10 +1,13 @@
 """What an EPANET input file says, in its own units and over all of its patterns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
+from wdn.hydraulics.epanet.rows import Scales
 from wdn.io.inp.document import Line
 from wdn.model.network import HeadLossLaw
+from wdn.model.operation import Energy, OperatingRule, Times
 
 Setting: TypeAlias = str | float
 """"OPEN", "CLOSED", or a pump's speed or a valve's setting."""
@@ -19,13 +22,17 @@ class Options:
     default_pattern: str = "1"
     demand_multiplier: float = 1.0
     pressure_driven: bool = False
+    service_pressures: tuple[float, float] = (0.0, 0.0)
+    """At which demand sets in, and is met in full."""
+    pressure_exponent: float = 0.5
+    pressure_units: str = ""
+    specific_gravity: float = 1.0
+    emitter_exponent: float = 0.5
+    emitter_backflow: bool = True
+    status_checks: dict[str, float] = field(default_factory=dict)
     for_epanet: list[tuple[str | float, ...]] = field(default_factory=list)
-    """Checked options that only EPANET needs."""
-    duration: int = 0
-    """Like the other times, in seconds."""
-    pattern_step: int = 3600
-    pattern_start: int = 0
-    clock_start: int = 0
+    """The options beyond units, law and viscosity, checked and in the order of the file."""
+    times: Times = field(default_factory=Times)
 
 
 @dataclass
@@ -51,15 +58,9 @@ class Tank:
     level: float
     lowest: float
     highest: float
+    diameter: float
+    volumes: Curve
     overflows: bool
-
-    @property
-    def is_full(self) -> bool:
-        return self.level >= self.highest and not self.overflows
-
-    @property
-    def is_empty(self) -> bool:
-        return self.level <= self.lowest
 
 
 @dataclass
@@ -100,6 +101,7 @@ class Valve(AnyLink):
 
 @dataclass
 class Control:
+    line: Line
     link: str
     setting: Setting
     trigger: str
@@ -116,4 +118,14 @@ class Model:
     nodes: dict[str, Junction | Reservoir | Tank] = field(default_factory=dict)
     links: dict[str, AnyLink] = field(default_factory=dict)
     controls: list[Control] = field(default_factory=list)
-    rule_count: int = 0
+    rules: list[OperatingRule] = field(default_factory=list)
+    """In SI already, like `energy`."""
+    energy: Energy = field(default_factory=Energy)
+    node_tags: dict[str, str] = field(default_factory=dict)
+    link_tags: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def scales(self) -> Scales:
+        options = self.options
+        pressure = (options.pressure_units, options.specific_gravity)
+        return Scales.of(options.flow_units, options.law, *pressure)

@@ -89,7 +89,7 @@ def _hour_caveats(network: Network, model: Model) -> Iterator[str]:
     if not network.hour:
         return
     seconds, options = round(network.hour * 3600), model.options
-    start = _clock(options.pattern_start + seconds)
+    start = _clock(options.times.pattern_start + seconds)
     yield (
         f"Our figures are for hour {network.hour:g}, with tanks at their initial levels. To see "
         f"them at time 0:00 in EPANET, set Pattern Start to {start}."

@@ -1,7 +1,8 @@
 """Reads the words of a line as numbers, times and keywords, and gathers what is wrong."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from wdn.io.inp.document import Line
@@ -12,7 +13,7 @@ LARGEST_NUMBER = 1e9
 SMALLEST_POSITIVE = 1e-12
 MOST_PROBLEMS = 50
 LONGEST_QUOTE = 40
-SECONDS_IN = {"SEC": 1, "MIN": 60, "HOU": 3600, "DAY": 86_400}
+IN_AN_HOUR = {"SEC": 3600, "MIN": 60, "HOU": 1}
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,14 @@ class Findings:
     repairs: list[Repair] = field(default_factory=list)
 
     def problem(self, line: Line | None, text: str) -> None:
-        place = f"{self.file_name}, line {line.number}" if line else self.file_name
-        self.problems.append((line.number if line else 0, f"{place}: {text}"))
+        self.problems.append((line.number if line else 0, text))
         if len(self.problems) > MOST_PROBLEMS:
             self.raise_if_any()
 
     def raise_if_any(self) -> None:
         texts = [
-            text for _, text in sorted(self.problems[:MOST_PROBLEMS], key=lambda each: each[0])
+            f"{self.file_name}, line {number}: {text}" if number else f"{self.file_name}: {text}"
+            for number, text in sorted(self.problems[:MOST_PROBLEMS], key=lambda each: each[0])
         ]
         if len(self.problems) > MOST_PROBLEMS:
             texts.append(f"{self.file_name}: reading stopped after {MOST_PROBLEMS} problems.")
@@ -74,6 +75,14 @@ class Fields:
 
     def repair(self, reason: str, words: Iterable[str] = (), added: Iterable[str] = ()) -> None:
         self.findings.repairs.append(Repair(self.line.number, reason, tuple(words), tuple(added)))
+
+    @contextmanager
+    def left_out_if_faulty(self) -> Iterator["Fields"]:
+        """The same line, for one that the model can do without: a problem becomes a repair."""
+        trial = Fields(self.line, self.subject, Findings(self.findings.file_name))
+        yield trial
+        for _, fault in trial.findings.problems[:1]:
+            self.repair(f"left out, as {fault.rstrip('.')}")
 
     def number(self, index: int, name: str, default: float | None = None) -> float:
         word = self.word(index)
@@ -120,14 +129,21 @@ class Fields:
         return None
 
     def seconds(self, index: int, name: str) -> int:
+        return round(self._hours(index, name) * 3600)
+
+    def control_seconds(self, index: int) -> int:
+        """In controls and rules EPANET rounds down, so that 8:10 may be a second early."""
+        return int(self._hours(index, "time") * 3600)
+
+    def _hours(self, index: int, name: str) -> float:
         """A time such as 1.5, 1:30, 90 MIN or 1:30 PM."""
         parts, unit = self.word(index).split(":"), self.word(index + 1).upper()[:3]
         if len(parts) <= 3 and all(is_number(part) and 0 <= float(part) < 1e7 for part in parts):
             hours = sum(float(part) / 60**place for place, part in enumerate(parts))
             if unit in ("AM", "PM") and hours < 13:
-                return round((hours % 12 + (12 if unit == "PM" else 0)) * 3600)
-            if not unit or (unit in SECONDS_IN and len(parts) == 1):
-                return round(hours * SECONDS_IN.get(unit, 3600))
+                return hours % 12 + (12 if unit == "PM" else 0)
+            if not unit or (unit in (*IN_AN_HOUR, "DAY") and len(parts) == 1):
+                return hours * 24 if unit == "DAY" else hours / IN_AN_HOUR.get(unit, 1)
         self._reject(index, name, "a time such as 1:30, 90 MIN or 1:30 PM")
         return 0
 

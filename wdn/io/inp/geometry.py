@@ -21,12 +21,15 @@ def with_geometry(network: Network, document: Document) -> Network:
     position = np.array([given.get(node.id, (0.0, 0.0)) for node in network.nodes])
     vertices = defaultdict(list)
     notes = network.notes
-    if known.sum() < 2 or not np.ptp(position[known], axis=0).any():
+    has_coordinates = bool(known.sum() > 1 and np.ptp(position[known], axis=0).any())
+    if not has_coordinates:
         position = lay_out(len(known), network.start, network.end)
         notes += ("The file has no coordinates, so the map is a schematic layout.",)
     else:
         for link, point in _points(document, "VERTICES"):
             vertices[link].append(point)
+        if any("," in word for line in document.lines("COORDINATES") for word in line.words[1:3]):
+            notes += ("The coordinates have decimal commas. We read them, but EPANET will not.",)
         if not known.all():
             position = fill_in(position, known, network.start, network.end)
             names = listing(node.id for node in network.nodes if node.id not in given)
@@ -40,12 +43,13 @@ def with_geometry(network: Network, document: Document) -> Network:
             for link in network.links
         ),
         notes=notes,
+        has_coordinates=has_coordinates,
     )
 
 
 def _points(document: Document, section: str) -> Iterator[tuple[str, tuple[float, float]]]:
     for line in document.lines(section):
-        name, *figures = line.words[:3]
+        name, figures = line.words[0], [word.replace(",", ".") for word in line.words[1:3]]
         if len(figures) == 2 and all(map(is_number, figures)):
             x, y = map(float, figures)
             if max(abs(x), abs(y)) < FARTHEST:

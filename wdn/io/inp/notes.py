@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from wdn.io.inp.builder import LEAST_PLAUSIBLE_C, counted, implausibly_rough
+from wdn.io.inp.builder import LEAST_PLAUSIBLE_C, implausibly_rough
 from wdn.io.inp.document import Document
-from wdn.io.inp.elements import Junction, Pipe, Tank
+from wdn.io.inp.elements import Model
 from wdn.io.inp.fields import Repair, shortened
-from wdn.io.inp.moment import Moment
-from wdn.model.errors import listing
-from wdn.model.network import Network
+from wdn.model.errors import counted, listing
+from wdn.model.network import HeadLossLaw, Network
 
 MOST_REPAIR_NOTES = 10
+GREATEST_PLAUSIBLE_C = 500.0
+GREATEST_PLAUSIBLE_N = 0.2
+GREATEST_PLAUSIBLE_HEIGHT = 0.015
+"""In m. A C of 50 that is read as a height in millifeet is above this."""
 
 
 def repair_notes(repairs: Iterable[Repair]) -> list[str]:
@@ -27,8 +30,7 @@ def repair_notes(repairs: Iterable[Repair]) -> list[str]:
     return [*notes[:MOST_REPAIR_NOTES], f"And {hidden:,} more repairs."] if hidden > 0 else notes
 
 
-def model_notes(document: Document, moment: Moment, network: Network) -> Iterator[str]:
-    model = moment.model
+def model_notes(document: Document, model: Model, network: Network) -> Iterator[str]:
     unknown = [f"[{shortened(block.section)}]" for block in document.blocks if not block.is_known]
     if unknown:
         yield f"The section {listing(unknown)} is not one of EPANET's. It is kept but not used."
@@ -39,13 +41,36 @@ def model_notes(document: Document, moment: Moment, network: Network) -> Iterato
             f"Pipe {listing(rough)} has a Hazen-Williams C below {LEAST_PLAUSIBLE_C:g}, where 80 "
             "to 150 is usual. If these are roughness heights, the file should say HEADLOSS D-W."
         )
-    if model.rule_count:
+    yield from _absurd_roughness(network)
+    if model.rules:
         yield (
-            f"The file's {counted(model.rule_count, 'rule')} take no part: EPANET applies rules "
-            "between time steps, and pipes are sized for a single moment."
+            f"EPANET applies rules between time steps, so the file's "
+            f"{counted(len(model.rules), 'rule')} will act over the whole run, but not at a moment."
         )
-    if moment.seconds and any(isinstance(node, Tank) for node in model.nodes.values()):
+    if network.hour and any(node.tank for node in network.nodes):
         yield "Tanks stand at their initial levels, whatever the design hour."
-    emits = any(isinstance(node, Junction) and node.emitter for node in model.nodes.values())
-    if emits or any(isinstance(link, Pipe) and any(link.leakage) for link in model.links.values()):
+    if any(node.emitter for node in network.nodes) or any(link.leak for link in network.links):
         yield "Water lost through emitters and leaks is in the pipes' flows but not in the demands."
+
+
+def _absurd_roughness(network: Network) -> Iterator[str]:
+    """Usually the figures of one head-loss law in a file that names another."""
+    hint = "If these are Hazen-Williams coefficients, the file should say HEADLOSS H-W."
+    most, text = {
+        HeadLossLaw.HAZEN_WILLIAMS: (
+            GREATEST_PLAUSIBLE_C,
+            f"a Hazen-Williams C above {GREATEST_PLAUSIBLE_C:g}, where 80 to 150 is usual. "
+            "It loses almost no head.",
+        ),
+        HeadLossLaw.CHEZY_MANNING: (
+            GREATEST_PLAUSIBLE_N,
+            f"a Manning's n above {GREATEST_PLAUSIBLE_N:g}, where 0.009 to 0.02 is usual. {hint}",
+        ),
+        HeadLossLaw.DARCY_WEISBACH: (
+            GREATEST_PLAUSIBLE_HEIGHT,
+            f"a roughness height above {GREATEST_PLAUSIBLE_HEIGHT * 1000:g} mm, where 0.01 to 3 mm "
+            f"is usual. {hint}",
+        ),
+    }[network.law]
+    if pipes := [link.id for link in network.links if link.roughness > most]:
+        yield f"Pipe {listing(pipes)} has {text}"

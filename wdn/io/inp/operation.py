@@ -35,7 +35,7 @@ def read_control(fields: Fields, model: Model) -> Control | None:
     name, setting = fields.reference(1, "link", model.links), _setting(fields, 2)
     if fields.starts(4, "TIME", "CLOCKTIME"):
         trigger, node = fields.keyword(4, "trigger", ("TIME", "CLOCKTIME")), None
-        value: float = fields.seconds(5, "time")
+        value: float = fields.control_seconds(5)
     else:
         node = fields.reference(5, "node", model.nodes)
         trigger, value = fields.keyword(6, "trigger", ("ABOVE", "BELOW")), fields.number(7, "level")
@@ -46,7 +46,7 @@ def read_control(fields: Fields, model: Model) -> Control | None:
         fields.problem(f"pipe {name} is a check valve, which cannot be controlled.")
     if not isinstance(setting, str) and not _has_setting(link):
         setting = "OPEN" if setting else "CLOSED"
-    return Control(name, setting, trigger, value, node)
+    return Control(fields.line, name, setting, trigger, value, node)
 
 
 def in_range(name: str, first: str, last: str) -> bool:

@@ -1,13 +1,16 @@
 """Checks an EPANET input file and reads its elements, whatever order its sections are in."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from wdn.io.inp.document import Document
-from wdn.io.inp.elements import AnyLink, Junction, Model, Pipe, Pump, Reservoir, Tank, Valve
+from wdn.io.inp.elements import AnyLink, Curve, Junction, Model, Pipe, Pump, Reservoir, Tank, Valve
+from wdn.io.inp.energy import read_energy
 from wdn.io.inp.fields import Fields, Findings, shortened
 from wdn.io.inp.links import read_pipe, read_pump, read_valve, valve_conflicts
 from wdn.io.inp.operation import read_control, read_statuses
 from wdn.io.inp.options import read_options
+from wdn.io.inp.rules import read_rules
 from wdn.io.inp.topology import check_topology
 from wdn.model.decisions import LONGEST_EPANET_ID
 
@@ -57,7 +60,12 @@ def parse(document: Document, findings: Findings) -> Model:
     _read_outflows(lines("EMITTERS"), lines("LEAKAGE"), model)
     read_statuses(list(lines("STATUS")), model)
     model.controls = [each for fields in lines("CONTROLS") if (each := read_control(fields, model))]
-    model.rule_count = sum(fields.starts(0, "RULE") for fields in lines("RULES"))
+    model.rules = list(read_rules(list(lines("RULES")), model))
+    model.energy = read_energy(lines("ENERGY"), model)
+    for fields in lines("TAGS"):
+        if fields.starts(0, "NODE", "LINK"):
+            tags = model.node_tags if fields.starts(0, "NODE") else model.link_tags
+            tags[fields.word(1)] = fields.word(2)
     for valve, conflict in valve_conflicts(model):
         findings.problem(valve.line, conflict)
     check_topology(document, model, findings)
@@ -99,11 +107,28 @@ def _read_node(fields: Fields, model: Model) -> Junction | Reservoir | Tank:
     level, lowest, highest, diameter = (
         fields.not_negative(index, name) for index, name in enumerate(names, start=2)
     )
-    if diameter == 0 and fields.word(7) in ("", "*"):
+    # Without a diameter it is a reservoir to EPANET, even if it has a volume curve.
+    if diameter == 0:
         return Reservoir(fields.line, elevation + level)
     if not lowest <= level <= highest and len(fields.findings.problems) == problems_before:
         fields.problem(f"the initial level of {fields.subject} is outside its minimum and maximum.")
-    return Tank(fields.line, elevation, level, lowest, highest, fields.starts(8, "YES"))
+    volumes, overflows = _volumes(fields, model, lowest, highest), fields.starts(8, "YES")
+    return Tank(fields.line, elevation, level, lowest, highest, diameter, volumes, overflows)
+
+
+def _volumes(fields: Fields, model: Model, lowest: float, highest: float) -> Curve:
+    if fields.word(7) in ("", "*"):
+        return []
+    curve = model.curves.get(fields.word(7), [])
+    rises = all(h1 < h2 and v1 <= v2 for (h1, v1), (h2, v2) in pairwise(curve))
+    spans = curve and curve[0][0] <= lowest and highest <= curve[-1][0]
+    if spans and rises and curve[0][1] < curve[-1][1]:
+        return curve
+    words = fields.line.words
+    fault = "does not rise over its whole range of levels" if curve else "is not defined"
+    reason = f"the volume curve of {fields.subject} {fault}, so its diameter is used"
+    fields.repair(reason, [*words[:7], "*", *words[8:]])
+    return []
 
 
 def _read_demands(lines: Iterator[Fields], model: Model) -> None:

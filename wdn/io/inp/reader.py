@@ -1,27 +1,27 @@
 """Reads an EPANET input file as a network at its design hour."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 from wdn.hydraulics.epanet.isolation import try_in_isolation
-from wdn.io.inp.builder import build_network, with_tank_limits
+from wdn.hydraulics.epanet.rows import render
+from wdn.hydraulics.epanet.text import basic_options, moment_sections
+from wdn.io.inp.builder import build_network
 from wdn.io.inp.document import Document
 from wdn.io.inp.fields import Findings
 from wdn.io.inp.geometry import with_geometry
-from wdn.io.inp.moment import Moment, demand_profile
 from wdn.io.inp.notes import model_notes, repair_notes
 from wdn.io.inp.parser import parse
-from wdn.io.inp.snapshot import snapshot
 from wdn.io.text import decode
 from wdn.model.errors import InputError
+from wdn.model.moment import demand_by_hour, peak_hour, seconds_of
 from wdn.model.network import ModelFile, Network
-from wdn.model.units import FLOW_UNITS
+
+__all__ = ["demand_by_hour", "open_document", "peak_hour", "read_network"]
 
 MOST_BYTES = 25_000_000
 MOST_LINES = 600_000
 MOST_LINKS = 50_000
 MOST_MULTIPLIERS = 1_000_000
-LATEST_HOUR = 100_000
 OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Office document",
@@ -43,37 +43,24 @@ def read_network(
 
     Unless the file is `trusted`, EPANET first solves it in a process of its own.
     """
-    if not 0 <= hour <= LATEST_HOUR:
-        raise InputError(f"The design hour is {hour:g}; it must be 0 to {LATEST_HOUR:,}.")
+    seconds_of(hour)
     document = open_document(content, name, encoding)
     findings = Findings(name)
-    moment = Moment(parse(document, findings), round(hour * 3600))
-    network = build_network(moment)
-    text = snapshot(network, moment)
+    model = parse(document, findings)
+    network = build_network(model, hour)
+    rows = moment_sections(network, *network.full_and_empty(network.state.source_head))
+    rows["OPTIONS"] = [*basic_options(network), *model.options.for_epanet]
+    text = render(rows)
     if not trusted and (failure := try_in_isolation(text).failure):
         raise InputError(f"{name}: {failure}")
     notes = (
         *document.decoded.notes,
         *findings.notes,
         *repair_notes(findings.repairs),
-        *model_notes(document, moment, network),
+        *model_notes(document, model, network),
     )
     file = ModelFile(name, content, text, document.decoded.encoding)
-    network = replace(network, hour=float(hour), notes=notes, file=file)
-    return with_geometry(with_tank_limits(network, moment.model), document)
-
-
-def peak_hour(network: Network) -> float:
-    """The first hour at which consumers draw the most."""
-    demand = demand_by_hour(network)
-    return max(demand, key=lambda hour: round(demand[hour], 12))
-
-
-def demand_by_hour(network: Network) -> dict[float, float]:
-    """The total that consumers draw, in m³/s, from each hour at which it changes."""
-    if network.file is None:
-        return {0.0: float(network.state.demand.clip(min=0).sum())}
-    return dict(_demand_by_hour(network.file))
+    return with_geometry(replace(network, notes=notes, file=file), document)
 
 
 def open_document(content: bytes, name: str, encoding: str | None = None) -> Document:
@@ -112,11 +99,3 @@ def _what_it_is(document: Document) -> str:
     if any(word in top for word in ("cost", "price", "diam")):
         return f"{missing}, and looks like a price list, which goes in as the catalogue"
     return missing
-
-
-@lru_cache(maxsize=4)
-def _demand_by_hour(file: ModelFile) -> tuple[tuple[float, float], ...]:
-    model = parse(open_document(file.content, file.name, file.encoding), Findings(file.name))
-    hours, totals = demand_profile(model)
-    flows = totals * FLOW_UNITS[model.options.flow_units].in_si
-    return tuple(zip(hours.tolist(), flows.tolist(), strict=True))
