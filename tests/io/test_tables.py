@@ -103,7 +103,7 @@ def test_headings_and_cells_in_many_forms(text, expected):
         ("Diameter (in),Price\n12,3.048", "per ft", {304.8: 10}),
         ("Diameter (mm);Price (€/m)\n100;1.250", ",", {100: 1250}),
         ("Diameter (mm);Price (€/m)\n100;1,250", ",", {100: 1.25}),
-        ("Outer diameter (mm),Inner diameter (mm),Price ($/m)\n110,96.8,9", "1", {96.8: 9}),
+        ("Diameter A (mm),Diameter B (mm),Price ($/m)\n110,96.8,9", "1", {96.8: 9}),
     ],
 )
 def test_what_is_ambiguous_is_asked(text, answer, expected):
@@ -125,7 +125,7 @@ def test_what_is_ambiguous_is_asked(text, answer, expected):
             {100: 12},
             "line 3: this size has no",
         ),
-        ("Diameter (mm),Price ($/m),Class\n100,12,PN10", {100: 12}, "columns Class"),
+        ("Diameter (mm),Price ($/m),Colour\n100,12,blue", {100: 12}, "columns Colour"),
     ],
 )
 def test_what_is_assumed_is_said(text, expected, said):

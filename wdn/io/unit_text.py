@@ -23,9 +23,9 @@ PRESSURE: Units = {
 FLOW: Units = {unit.symbol: unit.in_si for unit in FLOW_UNITS.values()} | {"m³/min": 1 / 60}
 
 _OTHER_SPELLINGS = {
-    "mm": r"millimet(?:er|re)s?|میلی ?متر|毫米",
+    "mm": r"millimet(?:er|re)s?|میلی ?متر|毫米|мм",
     "cm": r"centimet(?:er|re)s?|سانتی ?متر",
-    "m": r"met(?:er|re)s?|metros?|mca|lm|متر|米",
+    "m": r"m[eè]t(?:er|re)s?|metros?|mtrs?|mca|ml|lf?m|rmt?|м|متر|米",
     "in": r'inch(?:es)?|zoll|pulg(?:adas)?|"|″|اینچ|英寸',
     "ft": r"feet|foot|lf",
     "ft/s": r"fps",
@@ -49,7 +49,9 @@ def parse_quantity(value: object, units: Units, *, bare_is_si: bool = True) -> f
     if isinstance(value, int | float) and not isinstance(value, bool) and bare_is_si:
         value = f"{value} {_si_symbol(units)}"
     number = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf)"
-    match = re.fullmatch(rf"({number}) *(\D.*)", str(value).strip()[:100])
+    # A comma before exactly three digits might mark thousands, and is refused.
+    text = re.sub(r"(?<=\d),(?=\d)(?!\d{3}(?!\d))", ".", str(value).strip()[:100])
+    match = re.fullmatch(rf"({number}) *(\D.*)", text)
     symbol = unit_named(match[2], units) if match else None
     if not match or not symbol:
         example = f'"25 {next(iter(units))}"'

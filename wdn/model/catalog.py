@@ -69,7 +69,7 @@ class Catalog:
     def find(self, diameter: float, label: str = "") -> Size | None:
         """The size with this bore, allowing for rounding in a file; of several, the cheapest.
 
-        A label or a supplier's name picks among them. Beside one, the diameter may also be zero,
+        A label, or a part of one, picks among them. Beside one, the diameter may also be zero,
         or the nominal size.
         """
         if named := self._named(label):
@@ -79,14 +79,17 @@ class Catalog:
             return _with_bore(named, diameter)
         size = _with_bore(list(self.sizes), diameter)
         # A label that the list does not know must not stand for a pipe of another make.
-        return None if label and size and (size.name or size.material) else size
+        is_nominal = re.fullmatch(r"DN [\d.]+", label)
+        is_other = label and size and (size.name or (size.material and not is_nominal))
+        return None if is_other else size
 
     def _named(self, label: str) -> list[Size]:
         wanted = _squeezed(label)
         if not wanted:
             return []
         exact = [size for size, own in self.labels.items() if _squeezed(own) == wanted]
-        return exact or [size for size in self.sizes if _squeezed(size.name) == wanted]
+        part = re.compile(" ?".join(map(re.escape, wanted)) + r"(?![\w.])")
+        return exact or [size for size, own in self.labels.items() if part.search(own.casefold())]
 
     def _full_name(self, size: Size) -> str:
         name = size.name or self.label(size.diameter)

@@ -9,6 +9,7 @@ import numpy as np
 from wdn.evaluation.compliance import compliance
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.atomic import write_atomically
+from wdn.io.gis import geojson
 from wdn.io.inp.export import export_inp
 from wdn.io.runs.run_file import SUFFIX, SavedRun, dump_run
 from wdn.io.tables import exports
@@ -20,15 +21,17 @@ from wdn.model.run import Run
 from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.model.units import LITRE, SI
+from wdn.present.map.geojson import design_geojson
 
-SUFFIXES = (".inp", ".csv", ".xlsx", SUFFIX)
+SUFFIXES = (".inp", ".csv", ".xlsx", geojson.SUFFIX, SUFFIX)
 
 
 def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[str, ...]:
     """Write a design, by default the one that the run recommends, in the format of the suffix.
 
     `.inp` is the user's model with the design built, `.csv` a table of sizes, `.xlsx` a workbook
-    with the front too, and `.wdn` the whole run. Returns what the user should know of the file.
+    with the front too, `.geojson` a map, and `.wdn` the whole run. Returns what the user should
+    know of the file.
     """
     path, study = Path(path), run.study
     check_export_path(path)
@@ -42,6 +45,8 @@ def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[st
             content = exports.design_csv(study, design)
         case ".xlsx":
             content = results_workbook(study, design, run)
+        case geojson.SUFFIX:
+            content, notes = design_geojson(study, design), geojson.geojson_notes(study)
         case _:
             content = dump_run(SavedRun(run, path.stem))
     try:
@@ -80,6 +85,7 @@ def results_workbook(
     sheets = {
         "Summary": _summary(simulation, run),
         "Design": exports.design_table(study, design),
+        "Works": exports.works_table(study, design),
         "Quantities": exports.quantities_table(study, design),
         "Limits": _limits(simulation),
         "Nodes": _nodes(simulation),

@@ -1,13 +1,30 @@
 """Reads a supplier's price list."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import compress
 
 from wdn.io import unit_text
-from wdn.io.tables.headings import DIAMETER, PRICE, RELINE_PRICE, ROUGHNESS, currency_in, unit_in
+from wdn.io.tables.diameters import read_diameter_column
+from wdn.io.tables.headings import (
+    DESCRIPTION,
+    DIAMETER,
+    PRICE,
+    RELINE_PRICE,
+    ROUGHNESS,
+    SALES_LENGTH,
+    SALES_UNIT,
+    SIZE,
+    currency_in,
+    unit_in,
+)
+from wdn.io.tables.markings import read_markings
+from wdn.io.tables.price_rows import priced_rows
+from wdn.io.tables.products import read_products
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.sheets import read_sheets
-from wdn.io.tables.table import Table, find_table
+from wdn.io.tables.table import NO_VALUE, Table, find_table, heading_row
 from wdn.model.brief import DEFAULT_CATALOG
 from wdn.model.catalog import MOST_SIZES, Catalog, Size
 from wdn.model.network import HeadLossLaw
@@ -16,9 +33,9 @@ from wdn.model.units import FOOT, MILLIMETRE
 PER_LENGTH = {"m": 1.0, "ft": 1 / FOOT, "km": 0.001}
 """Turns a price for each unit of length into the price of a metre."""
 ROUGHNESS_HEIGHT = {"mm": MILLIMETRE, "millifeet": FOOT / 1000, **unit_text.DIAMETER, "ft": FOOT}
-WIDEST_PIPE = 20.0
 _OTHER_BASIS = re.compile(
-    r"(/|per|je) ?((\d\d+|[2-9]) ?(m|ft)\b|kg|ton|piece|pcs?\b|each|roll|coil|stück|yd|yard|mile)"
+    r"(/|per|je) ?((\d\d+|[2-9]) ?(m|ft)\b|kg|ton|piece|pcs?\b|each|roll|coil|stück"
+    r"|length|stick|joint|barra?\b|stange|tubo|شاخه|根|yd|yard|mile)"
     r"|\b1[ ,.]?000\b|'000|thousand|million|lakh|\bk ?(€|\$|£|eur|usd)|هزار|میلیون|万|千元",
     re.IGNORECASE,
 )
@@ -48,10 +65,19 @@ def read_catalog(
 ) -> PriceList:
     """Sizes and prices from CSV or .xlsx. `law` says what a roughness column means."""
     dialogue = dialogue or Dialogue()
-    table = find_table(read_sheets(content, name, dialogue), [DIAMETER, PRICE], dialogue)
-    unit, diameters = read_diameters(table)
+    dialogue = replace(dialogue, say=cache(dialogue.say))  # each note once, for all the columns
+    sheets = read_sheets(content, name, dialogue)
+    has_sizes = any(heading_row(sheet, [SIZE, PRICE]) is not None for sheet in sheets)
+    described = any(heading_row(sheet, [DESCRIPTION, PRICE]) is not None for sheet in sheets)
+    table = find_table(
+        sheets, [DESCRIPTION if described and not has_sizes else SIZE, PRICE], dialogue
+    )
     columns = price_columns(table)
-    sizes = [read_sizes(table, diameters, unit, column, law) for column in columns]
+    table, sections = priced_rows(table, columns)
+    offers = [read_sizes(table, column, law, sections) for column in columns]
+    unit, sizes = offers[0][0], [own for _, own in offers]
+    if len(columns) > 1 and _are_classes([table.headings[column] for column in columns]):
+        columns, sizes = columns[:1], [[size for own in sizes for size in own]]
     if not table.problems and not all(1 <= len(each) <= MOST_SIZES for each in sizes):
         table.problems.append(f"{table.sheet.name}: a price list needs 1 to {MOST_SIZES} sizes.")
     table.check()
@@ -78,48 +104,89 @@ def price_columns(table: Table) -> list[int]:
 
 
 def read_diameters(table: Table, *, required: bool = True) -> tuple[str, list[float | None]]:
-    """The unit that the sizes are named in, "mm" or "in", and each row's diameter."""
-    column = table.column(DIAMETER)
-    if column is None:
-        return "mm", table.numbers(None)
-    heading = table.headings[column]
-    usual = "mm" if re.search(r"\bDN\b|Nennweite", heading, re.IGNORECASE) else None
-    diameters = table.numbers(column, unit_text.DIAMETER, usual=usual, required=required)
-    for row, diameter in zip(table.rows, diameters, strict=True):
-        if diameter is not None and not 0 <= diameter <= WIDEST_PIPE:
-            table.complain(row, column, f"a diameter of {diameter:g} m is not possible.")
-    stated = unit_in(heading, unit_text.DIAMETER)
-    whole_inches = all(_is_quarter_inch(diameter or 0) for diameter in diameters)
-    return "in" if stated == "in" or (not stated and whole_inches) else "mm", diameters
+    """The one column of diameters in a table of pipes, with the unit that they are named in."""
+    return read_diameter_column(table, table.column(DIAMETER), required=required)
 
 
 def read_sizes(
-    table: Table, diameters: list[float | None], unit: str, price_column: int, law: HeadLossLaw
-) -> list[Size]:
-    """The rows that have a size and a price. A size of zero stands for no pipe, and is skipped."""
-    only_column = len(price_columns(table)) == 1
-    prices = read_prices(table, price_column, unit, required=only_column)
-    relining = read_prices(table, table.column(RELINE_PRICE), unit)
+    table: Table, price_column: int, law: HeadLossLaw, sections: list[str] | None = None
+) -> tuple[str, list[Size]]:
+    """The unit of the sizes, and the rows that have a size and a price.
+
+    A supplier's list comes with the `sections` that its rows stand in; a study's own has none.
+    A size of zero stands for no pipe, and is skipped.
+    """
+    heading, only_column = table.headings[price_column], len(price_columns(table)) == 1
+    titles = [""] * len(table.rows) if sections is None else sections
+    if not only_column:
+        offered = [text.lower() not in NO_VALUE for text in table.texts(price_column)]
+        for row in (row for row, has in zip(table.rows, offered, strict=True) if not has):
+            place = table.sheet.place(row, price_column)
+            table.dialogue.say(f"{place}: this size has no '{heading}', and is not offered there.")
+        table, titles = (
+            table.part(list(compress(table.rows, offered))),
+            list(compress(titles, offered)),
+        )
+    products = read_products(table, titles, heading, are_bores=sections is None)
+    prices = _metre_prices(table, price_column, products.unit)
+    relining = read_prices(table, table.column(RELINE_PRICE), products.unit)
     roughnesses = read_roughness(table, table.column(ROUGHNESS), law)
-    sizes: dict[float, Size] = {}
-    for row, diameter, price, roughness, reline_price in zip(
-        table.rows, diameters, prices, roughnesses, relining, strict=True
+    size_column = next(iter(table.columns(SIZE)), 0)
+    sizes: dict[Size, Size] = {}
+    for row, product, price, roughness, reline_price in zip(
+        table.rows, products.sizes, prices, roughnesses, relining, strict=True
     ):
-        if diameter == 0 and not price:
+        if product is None:
+            continue
+        if product.diameter == 0 and not price:
             table.dialogue.say(
                 f"{table.sheet.place(row, 0)}: the size 0 is skipped. "
                 "To let a pipe go unbuilt, allow the action 'leave' for it."
             )
-        elif diameter == 0:
-            table.complain(row, table.column(DIAMETER), "a size with a price must be above zero.")
-        elif diameter in sizes:
-            table.complain(row, table.column(DIAMETER), "this size is listed twice.")
-        elif diameter is not None and price is None and not only_column:
-            place, heading = table.sheet.place(row, price_column), table.headings[price_column]
-            table.dialogue.say(f"{place}: this size has no '{heading}', and is not offered there.")
-        elif diameter is not None and price is not None:
-            sizes[diameter] = Size(diameter, price, roughness, reline_price)
-    return list(sizes.values())
+        elif product.diameter == 0:
+            table.complain(row, size_column, "a size with a price must be above zero.")
+        elif product in sizes:
+            advice = "To offer both, tell them apart in a column 'Material', 'PN' or 'Description'."
+            table.complain(row, size_column, f"this size is listed twice. {advice}")
+        elif price is not None:
+            sizes[product] = replace(
+                product, cost=price, roughness=roughness, reline_cost=reline_price
+            )
+    return products.unit, list(sizes.values())
+
+
+def _are_classes(headings: list[str]) -> bool:
+    """Whether each column of prices is that of another PN or SDR, so that all are on offer."""
+    classes = {(marks.sdr, marks.rating) for marks in map(read_markings, headings)}
+    return len(classes - {(None, None)}) == len(headings)
+
+
+def _metre_prices(table: Table, column: int, diameter_unit: str) -> list[float | None]:
+    """What a price is for may stand in another column."""
+    heading, sold_by = table.headings[column], table.column(SALES_UNIT)
+    if _names_length(table, column) or _OTHER_BASIS.search(heading):
+        return read_prices(table, column, diameter_unit, required=True)
+    bases = table.texts(sold_by)
+    if not any(bases) or any(unit_text.unit_named(each, {"mm": 1, "in": 1}) for each in bases):
+        for length in table.columns(SALES_LENGTH)[:1]:
+            table.dialogue.say(
+                f"{table.sheet.name}: '{heading}' is not taken for the price of a whole "
+                f"'{table.headings[length]}'. If it is that, divide it by the length."
+            )
+        return read_prices(table, column, diameter_unit, required=True)
+    prices: list[float | None] = []
+    for row, price, basis in zip(
+        table.rows, table.numbers(column, required=True), bases, strict=True
+    ):
+        unit = None if re.search(r"\d", basis) else unit_in(basis, PER_LENGTH)
+        if unit is None:
+            table.complain(
+                row, sold_by, f"a price by '{basis[:20]}' is not that of a metre or a foot."
+            )
+        elif price is not None and price < 0:
+            table.complain(row, column, "a price must be zero or more.")
+        prices.append(None if price is None or unit is None else price * PER_LENGTH[unit])
+    return prices
 
 
 def read_prices(
@@ -157,11 +224,6 @@ def _names_length(table: Table, column: int | None) -> bool:
         return False
     texts = [table.headings[column], *(table.label(row, column) for row in table.rows)]
     return any(unit_in(text, PER_LENGTH) for text in texts)
-
-
-def _is_quarter_inch(diameter: float) -> bool:
-    quarters = 4 * diameter / unit_text.DIAMETER["in"]
-    return abs(quarters - round(quarters)) < 1e-9
 
 
 def _short_name(heading: str) -> str:

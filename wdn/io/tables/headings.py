@@ -63,17 +63,64 @@ def currency_in(text: str) -> str:
 _PRICE_WORDS = (
     r"cost|price|\b(rate|usd|eur|gbp|inr|rs)\b|[$€£]"
     r"|preis|kosten|prix|coût|precio|preço|prezzo|قیمت|هزینه|价"
+    r"|prijs|\b(pris|cena|tarif|pvp|custo|fiyat\w*)\b|цена|стоимость"
 )
 _RELINING_WORDS = r"clean|lin(ed|ing)|reline|rehab"
+_WALL_WORDS = r"\bwall\b|thick|wand|[eé]paisseur|espes|spessore|ضخامت|壁厚|толщ|^(e|en|s|t)( min)?( ?\W?(mm|in)\W?)?$"
 _ROUGHNESS_WORDS = r"rough|hazen|manning|rauh|rugos|زبری|粗糙|^(hw ?)?c( factor| value)?$"
 
 DIAMETER = Field(
     "Diameter",
-    r"diam|diám|diâm|\bdia\b|\bsizes?\b|\bdn\b|\bbore\b|^d\b|durchmesser|nennweite|ø|قطر|径",
-    unless=_PRICE_WORDS,
+    r"diam|diám|diâm|\bdia\b|\bsizes?\b|\bdn\b|\bbore\b|^d\b|durchmesser|nennweite|ø|قطر|径"
+    r"|диаметр|średnica|\bçap",
+    unless=rf"{_PRICE_WORDS}|size name",
 )
+_NOT_A_DIAMETER = rf"{DIAMETER.unless}|{_WALL_WORDS}|press|druck|ratio|length|weight|coil|coating"
+_INNER_WORDS = (
+    r"\b(inner|inside|internal|int[eé]ri(eu|o)r|intern[oa]|int|iç)\b|innen|binnen"
+    r"|داخلی|内径|внутр|wewn"
+    r"|(?<!nominal )\bbore\b|(^|^pipe |^av\w* |^mean |^min |[/(])i ?d\b|^d ?i\b"
+)
+_OUTER_WORDS = (
+    r"\b(outer|outside|external|ext[eé]ri(eu|o)r|e[xs]tern[oa]|ext|dış)\b|au(ß|ss)en|buiten|خارجی|外径"
+    r"|наружн|zewn|\bo ?d\b|^d ?[ae]\b"
+)
+_NOMINAL_WORDS = r"\b(dn|nb|nps|nw)\b|nominal|nennweite|اسمی|公称"
+SIZE = Field(
+    DIAMETER.name,
+    rf"{DIAMETER.words}|^(inner|outer|inside|outside)\b|\b(o ?d|nb|nps|nw)\b|^d ?[aei]\b"
+    r"|(^|^pipe |^av\w* |^mean |^min )i ?d\b|dimension|abmessung|medida|سایز|规格",
+    unless=rf"{DIAMETER.unless}|^(?!.*(\bx\b|×)).*({_NOT_A_DIAMETER})",
+)
+"""Any of the diameters that a price list may give."""
+INNER_DIAMETER = Field("Inner diameter", _INNER_WORDS)
+SIZE_NAME = Field("Size name", "^size name$")
+WALL = Field(
+    "Wall thickness", _WALL_WORDS, unless=rf"{_PRICE_WORDS}|\bx\b|×|lining|coat|class|ratio"
+)
+SDR = Field("SDR", r"\b(s?dr|rde)\b(?! ?\d)|dimension ratio", unless=_PRICE_WORDS)
+RATING = Field(
+    "Pressure rating",
+    r"\b(pn|pfa)\b(?! ?\d)|\b(bar|psi|mpa|rating|class[e]?|clase)\b|press(ure|ion|ão)|presi[oó]n"
+    r"|druck|فشار|压力|давлен",
+    unless=rf"{_PRICE_WORDS}|{_WALL_WORDS}|{DIAMETER.words}|stiff|test|burst|surge|loss|code",
+)
+_CODE_WORDS = r"\b(code|no|nr|number|id|ref|sku)\b|nummer|#"
+MATERIAL = Field(
+    "Material",
+    r"mat[eé]ria|matière|werkstoff|جنس|材[质料]|материал|malzeme|^(pipe )?(type|series)$",
+    unless=rf"{_PRICE_WORDS}|{_CODE_WORDS}",
+)
+DESCRIPTION = Field(
+    "Description",
+    r"descri|d[eé]signation|bezeichnung|^(produ[ck]t\w*|name|item name|pipe)$|product name|شرح|名称"
+    r"|наименование",
+    unless=rf"{_PRICE_WORDS}|{_CODE_WORDS}",
+)
+SALES_UNIT = Field("Unit", r"^(units?|uom|per|einheit|unidad|unité|unit of measure|واحد|单位)$")
+SALES_LENGTH = Field("Length", r"length|länge|longueur|longitud|comprimento", unless=_PRICE_WORDS)
 PRICE = Field("Price", _PRICE_WORDS, unless=_RELINING_WORDS)
-RELINE_PRICE = Field("Relining price", _RELINING_WORDS, unless=_ROUGHNESS_WORDS)
+RELINE_PRICE = Field("Relining price", _RELINING_WORDS, unless=f"{_ROUGHNESS_WORDS}|thick|^lining$")
 ROUGHNESS = Field("Roughness", _ROUGHNESS_WORDS, unless=_RELINING_WORDS)
 PIPE = Field(
     "Pipe",
@@ -89,3 +136,9 @@ ACTION = Field("Action", r"action|^work")
 CATALOG = Field("Catalogue", r"^catalog")
 LOAD_CASE = Field("Load case", r"^(load )?case$")
 DEMAND = Field("Demand", r"demand|consumption|تقاضا|مصرف|需水", unless="extra|factor|without")
+
+
+def diameter_kind(heading: str) -> str:
+    """ID, OD or DN for an inner, outside or nominal diameter; empty if the heading does not say."""
+    kinds = {"OD": _OUTER_WORDS, "ID": _INNER_WORDS, "DN": _NOMINAL_WORDS}
+    return next((kind for kind, words in kinds.items() if re.search(words, words_of(heading))), "")

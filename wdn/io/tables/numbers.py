@@ -5,7 +5,12 @@ import unicodedata
 from typing import NamedTuple
 
 LONGEST_NUMBER = 60
-_MARKS = str.maketrans({"−": "-", "’": "'", "٬": "'", "،": ",", "ي": "ی", "ك": "ک", "\u200c": " "})
+FRACTION = r"(?:\d{1,2}[ .-])?\d{1,2}/(?:16|32|2|4|8)(?!\d)"
+"""Of an inch, as in 3/4, 1 1/4 or 1-1/2."""
+_FRACTION = re.compile(rf"(?P<before>[^\d.,+/-]*)(?P<figure>{FRACTION})(?P<after>\D*)")
+_MARKS = str.maketrans(
+    {"⁄": "/", "”": '"', "−": "-", "’": "'", "٬": "'", "،": ",", "ي": "ی", "ك": "ک", "\u200c": " "}
+)
 _PERSIAN_DECIMAL_MARK = "٫"
 _WRITTEN = re.compile(
     r"(?P<before>[^\d.,+-]*(?:(?<=[a-z])\.)?) ?"
@@ -30,19 +35,31 @@ class Written(NamedTuple):
 
 def plain(text: str) -> str:
     """The text with Western digits and ordinary spaces, and without invisible marks."""
-    text = unicodedata.normalize("NFKC", text.replace("″", '"')).translate(_MARKS)
+    text = re.sub("(?=[¼-¾⅛-⅞])", " ", re.sub("″|''", '"', text))  # or 1½ would become 11/2
+    text = unicodedata.normalize("NFKC", text).translate(_MARKS)
     visible = (character for character in text if unicodedata.category(character) != "Cf")
     western = "".join(str(unicodedata.decimal(each, each)) for each in visible)
     return " ".join(western.split())
 
 
 def read_number(text: str) -> Written | None:
-    match = _WRITTEN.fullmatch(plain(text)) if len(text) <= LONGEST_NUMBER else None
-    if not match:
+    if len(text) > LONGEST_NUMBER:
         return None
+    match = _WRITTEN.fullmatch(text := plain(text))
+    if not match:
+        return _fraction(text)
     digits = match["digits"]
     values = {mark: _value(digits, mark) for mark in _FORMS if _FORMS[mark].fullmatch(digits)}
     return Written(values, f"{match['before']} {match['after']}".strip()) if values else None
+
+
+def _fraction(text: str) -> Written | None:
+    match = _FRACTION.fullmatch(text)
+    if not match:
+        return None
+    *whole, above, below = map(int, re.findall(r"\d+", match["figure"]))
+    values = dict.fromkeys(_FORMS, sum(whole) + above / below)
+    return Written(values, f"{match['before']} {match['after']}".strip()) if above < below else None
 
 
 def _value(digits: str, mark: str) -> float:

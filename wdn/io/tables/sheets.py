@@ -5,10 +5,12 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from wdn.io.tables.questions import Dialogue
+from wdn.io.tables.spaced import spaced_rows
 from wdn.io.tables.writing import FORMULA_START
 from wdn.io.text import decode
 from wdn.model.errors import InputError
@@ -25,6 +27,10 @@ LONGEST_CELL = 32_767
 
 Cell = str | float
 """An empty cell is an empty text."""
+
+
+class UnsolvedFormula(str):
+    """A formula that no spreadsheet program has worked out. Reading such a cell is a problem."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,12 @@ class Budget:
     file: str
     cells: int = MOST_CELLS
 
+    def spend(self, cells: int, rows_read: int = 0) -> None:
+        self.cells -= cells or 1
+        if rows_read >= MOST_ROWS or self.cells < 0:
+            limits = f"{MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+            raise InputError(f"{self.file} has more than {limits}.")
+
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
@@ -89,6 +101,8 @@ def _csv(content: bytes, name: str, dialogue: Dialogue) -> Sheet:
     if re.search(r"(?im)^[ \t]*\[(junctions|pipes)\]", text):
         raise InputError(f"{name} is an EPANET model, not a table.")
     delimiter = _delimiter(text)
+    if delimiter == "," and (spaced := spaced_rows(text, name)):
+        return Sheet(name, filled_rows(spaced, Budget(name)), delimiter=" ")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = filled_rows(((reader.line_num, _unguarded(cells)) for cells in reader), Budget(name))
@@ -120,16 +134,56 @@ def _excel(content: bytes, name: str) -> list[Sheet]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             if len(book.worksheets) > MOST_SHEETS:
                 raise InputError(f"{name} has more than {MOST_SHEETS} sheets, the limit.")
+            unsolved = _unsolved_formulas(content, book, Budget(name))
             sheets, budget = [], Budget(name)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs state a wrong extent
-                numbered = enumerate(sheet.iter_rows(values_only=True), start=1)
+                numbered = (
+                    (
+                        row,
+                        [unsolved.get((sheet.title, row, i), c.value) for i, c in enumerate(cells)],
+                    )
+                    for row, cells in _numbered_cells(sheet)
+                )
                 sheets.append(Sheet(name, filled_rows(numbered, budget), sheet.title))
             return sheets
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged file makes its parsers raise
         raise InputError(f"{name} is damaged, or is not an Excel workbook (.xlsx).") from error
+
+
+def _numbered_cells(sheet: Any) -> Iterator[tuple[int, Any]]:
+    sheet.reset_dimensions()  # some programs state a wrong extent
+    return enumerate(sheet.iter_rows(), start=1)
+
+
+def _unsolved_formulas(
+    content: bytes, book: Any, budget: Budget
+) -> dict[tuple[str, int, int], str]:
+    """By sheet, row and column. Programs that write formulas store no value for them, or zero."""
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        parts = [package.read(name) for name in package.namelist() if name.endswith(".xml")]
+    if not any(re.search(rb"<(\w+:)?f[ >/]", part) for part in parts):
+        return {}
+    stored = {}
+    with_formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+    for sheet, twin in zip(book.worksheets, with_formulas.worksheets, strict=True):
+        for (row, cells), (_, written) in zip(
+            _numbered_cells(sheet), _numbered_cells(twin), strict=True
+        ):
+            budget.spend(len(cells))
+            for column, (cell, formula) in enumerate(zip(cells, written, strict=True)):
+                if formula.data_type == "f":
+                    # A formula that gives an empty text has the type "str".
+                    stored[sheet.title, row, column] = "" if cell.data_type == "str" else cell.value
+    never_solved = not any(stored.values()) and any(b'fullCalcOnLoad="1"' in part for part in parts)
+    return {
+        place: UnsolvedFormula("=…")
+        for place, value in stored.items()
+        if value is None or (value == 0 and never_solved)
+    }
 
 
 def _check_package(content: bytes, name: str) -> None:
@@ -145,9 +199,7 @@ def filled_rows(
     rows: list[Row] = []
     name = budget.file
     for number, values in numbered:
-        budget.cells -= len(values) or 1
-        if len(rows) >= MOST_ROWS or budget.cells < 0:
-            raise InputError(f"{name} has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
+        budget.spend(len(values), len(rows))
         cells = [_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()
@@ -159,6 +211,8 @@ def filled_rows(
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, UnsolvedFormula):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return "" if value is None else str(value)[:LONGEST_CELL].strip()

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from copy import copy
 
-from wdn.io.tables.headings import Field, currency_in, unit_in
+from wdn.io.tables.headings import DESCRIPTION, MATERIAL, Field, currency_in, unit_in
 from wdn.io.tables.numbers import Written, plain, read_number
 from wdn.io.tables.questions import AmbiguityError, Dialogue, Question
-from wdn.io.tables.sheets import Cell, Row, Sheet
+from wdn.io.tables.sheets import Cell, Row, Sheet, UnsolvedFormula
 from wdn.io.unit_text import DIAMETER, FLOW, PRESSURE, VELOCITY, Units
 from wdn.model.errors import InputError, listing
 
@@ -15,6 +15,10 @@ MOST_TITLE_ROWS = 50
 MOST_PROBLEMS = 50
 MOST_PARTS = 1000
 NO_VALUE = {"", "-", "–", "—", "n/a"}
+UNSOLVED = (
+    "this formula has no stored value. Open the workbook in a spreadsheet program and save it, "
+    "or type the value."
+)
 _SIZE_PREFIXES = {"dn", "ø", "φ"}
 
 
@@ -35,6 +39,9 @@ class Table:
         self.rows = [row for row in rows if row.cells != self._heading_row.cells]
         cells = {cell for row in self.rows for cell in row.cells if isinstance(cell, str)}
         self._written: dict[Cell, Written | None] = {cell: read_number(cell) for cell in cells}
+        above = (" ".join(map(text_of, row.cells)) for row in sheet.rows[:heading_row])
+        self.titles = [*reversed(list(above)), sheet.title or ""]
+        """What stands above the headings, nearest first."""
         self._check_widths()
 
     def part(self, rows: list[Row]) -> "Table":
@@ -42,6 +49,20 @@ class Table:
         part = copy(self)
         part.rows = rows
         return part
+
+    def with_column(self, column: int, cells: Sequence[Cell]) -> "Table":
+        """The same table with other cells in one column."""
+        self._written |= {cell: read_number(cell) for cell in cells if isinstance(cell, str)}
+        return self.part(
+            [
+                Row(row.number, (*(row[i] for i in range(column)), cell, *row.cells[column + 1 :]))
+                for row, cell in zip(self.rows, cells, strict=True)
+            ]
+        )
+
+    def is_number(self, row: Row, column: int, units: Units = DIAMETER) -> bool:
+        written = self._written.get(row[column])
+        return isinstance(row[column], float) or bool(written and _understood(written.label, units))
 
     def parts(
         self, column: int | None, default: str = "", most: int = MOST_PARTS
@@ -60,7 +81,9 @@ class Table:
 
     def column(self, field: Field) -> int | None:
         """The column of this kind; where there are several, the user is asked."""
-        columns = self.columns(field)
+        return self.choose(field, self.columns(field))
+
+    def choose(self, field: Field, columns: list[int]) -> int | None:
         if len(columns) < 2:
             return columns[0] if columns else None
         options = {str(column): self.headings[column] for column in columns}
@@ -76,7 +99,9 @@ class Table:
         self._read.add(column)
         texts = [text_of(row[column]) for row in self.rows]
         for row, text in zip(self.rows, texts, strict=True):
-            if required and not text:
+            if isinstance(text, UnsolvedFormula):
+                self.complain(row, column, UNSOLVED)
+            elif required and not text:
                 self.complain(row, column, f"'{self.headings[column]}' is empty.")
         return texts
 
@@ -163,6 +188,9 @@ class Table:
         cell, heading = row[column], self.headings[column]
         if isinstance(cell, float):
             value: float | None = cell
+        elif isinstance(cell, UnsolvedFormula):
+            self.complain(row, column, UNSOLVED)
+            return None
         elif cell.lower() in NO_VALUE:
             if required:
                 self.complain(row, column, f"'{heading}' is empty.")
@@ -207,8 +235,10 @@ class Table:
     def _check_widths(self) -> None:
         """In a comma-separated file, an unquoted decimal comma shows as one number too many."""
         width = len(self.headings)
+        ends_in_words = MATERIAL.fits(self.headings[-1]) or DESCRIPTION.fits(self.headings[-1])
         for row in self.rows if self.sheet.delimiter == "," else ():
-            if str(row[width]).replace(".", "").isdecimal():
+            shifted = ends_in_words and row[width] != "" and str(row[width - 1]).isdecimal()
+            if shifted or str(row[width]).replace(".", "").isdecimal():
                 advice = "Put numbers with commas in quotes, or separate columns with semicolons."
                 self.complain(row, width, f"there are more values than headings. {advice}")
 
@@ -218,7 +248,7 @@ def find_table(sheets: Sequence[Sheet], fields: Sequence[Field], dialogue: Dialo
     found = [(sheet, row) for sheet in sheets if (row := heading_row(sheet, fields)) is not None]
     if not found:
         wanted = " and ".join(f"'{field.name}'" for field in fields)
-        first = sheets[0].rows[0]
+        first = max(sheets[0].rows[:5], key=lambda row: len(row.cells))
         seen = listing(text_of(cell)[:30] for cell in first.cells)
         place = sheets[0].place(first, 0)
         raise InputError(f"{place}: expected headings such as {wanted}, but found: {seen}.")
@@ -233,11 +263,16 @@ def find_table(sheets: Sequence[Sheet], fields: Sequence[Field], dialogue: Dialo
 
 def heading_row(sheet: Sheet, fields: Sequence[Field]) -> int | None:
     """The last row that names every field before the figures start; a title may name them too."""
-    found = None
+    found, widest_words = None, 0
     for index, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
         texts = ["" if _is_figure(cell) else text_of(cell) for cell in row.cells]
+        words = sum(map(bool, texts))
+        has_figures = words < sum(cell != "" for cell in row.cells)
+        # Figures under a full row of words are data, even if they say "Pipe, P1, Diameter, 150".
+        is_data = has_figures and widest_words >= len(texts)
+        widest_words = widest_words if has_figures else max(widest_words, words)
         columns = [{i for i, text in enumerate(texts) if field.fits(text)} for field in fields]
-        if all(columns) and len(set().union(*columns)) >= len(fields):
+        if not is_data and all(columns) and len(set().union(*columns)) >= len(fields):
             if found is None or len(texts) > len(sheet.rows[found].cells) or len(fields) > 1:
                 found = index
         elif found is not None and len(texts) >= len(sheet.rows[found].cells):

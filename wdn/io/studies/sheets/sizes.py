@@ -1,18 +1,22 @@
 """The catalogues of a study as one table."""
 
 from wdn.io.studies.sheets.cells import Grid
-from wdn.io.tables.catalogs import PER_LENGTH, price_columns, read_diameters, read_sizes
+from wdn.io.tables.catalogs import PER_LENGTH, price_columns, read_sizes
 from wdn.io.tables.headings import (
     CATALOG,
     DIAMETER,
+    INNER_DIAMETER,
+    MATERIAL,
     PRICE,
+    RATING,
     RELINE_PRICE,
     ROUGHNESS,
+    SIZE_NAME,
     Field,
     currency_in,
 )
 from wdn.io.tables.table import Table
-from wdn.io.unit_text import in_unit
+from wdn.io.unit_text import PRESSURE, in_unit
 from wdn.model.brief import DEFAULT_CATALOG, Brief
 from wdn.model.catalog import MOST_SIZES, Catalog
 from wdn.model.network import HeadLossLaw
@@ -21,12 +25,18 @@ from wdn.model.units import DIAMETER_UNITS, MILLIMETRE, UnitSystem
 
 def sizes_grid(brief: Brief, law: HeadLossLaw, units: UnitSystem) -> Grid:
     unit = size_unit(brief)
+    sizes = [size for catalog in brief.catalogs.values() for size in catalog.sizes]
+    bore = DIAMETER if all(size.is_plain for size in sizes) else INNER_DIAMETER
+    pressure = "bar" if units.length.symbol == "m" else "psi"
     headings = [
-        f"{DIAMETER.name} ({unit})",
+        f"{bore.name} ({unit})",
         price_heading(PRICE, brief.currency, units),
         roughness_heading(ROUGHNESS, law),
         price_heading(RELINE_PRICE, brief.currency, units),
         CATALOG.name,
+        SIZE_NAME.name,
+        MATERIAL.name,
+        f"{RATING.name} ({pressure})",
     ]
     return [headings] + [
         [
@@ -35,6 +45,9 @@ def sizes_grid(brief: Brief, law: HeadLossLaw, units: UnitSystem) -> Grid:
             roughness_shown(size.roughness, law),
             price_shown(size.reline_cost, units),
             name,
+            size.name or None,
+            size.material or None,
+            in_unit(size.rating, PRESSURE[pressure]),
         ]
         for name, catalog in brief.catalogs.items()
         for size in catalog.sizes
@@ -44,8 +57,7 @@ def sizes_grid(brief: Brief, law: HeadLossLaw, units: UnitSystem) -> Grid:
 def read_catalogs(table: Table, law: HeadLossLaw) -> dict[str, Catalog]:
     catalogs = {}
     for name, part in table.parts(table.column(CATALOG), DEFAULT_CATALOG).items():
-        unit, diameters = read_diameters(part)
-        sizes = read_sizes(part, diameters, unit, price_columns(table)[0], law)
+        unit, sizes = read_sizes(part, price_columns(table)[0], law)
         if len(sizes) > MOST_SIZES:
             table.complain(
                 part.rows[MOST_SIZES], 0, f"a catalogue holds at most {MOST_SIZES} sizes."
