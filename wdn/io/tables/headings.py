@@ -66,7 +66,10 @@ _PRICE_WORDS = (
     r"|prijs|\b(pris|cena|tarif|pvp|custo|fiyat\w*)\b|цена|стоимость"
 )
 _RELINING_WORDS = r"clean|lin(ed|ing)|reline|rehab"
-_WALL_WORDS = r"\bwall\b|thick|wand|[eé]paisseur|espes|spessore|ضخامت|壁厚|толщ|^(e|en|s|t)( min)?( ?\W?(mm|in)\W?)?$"
+_WALL_WORDS = (
+    r"\bwall\b|thick|wand|[eé]paisseur|espes|spessore|ضخامت|壁厚|толщ"
+    r"|^(e|en|s|t)( min)?( ?\W?(mm|in)\W?)?$"
+)
 _ROUGHNESS_WORDS = r"rough|hazen|manning|rauh|rugos|زبری|粗糙|^(hw ?)?c( factor| value)?$"
 
 DIAMETER = Field(
