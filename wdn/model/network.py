@@ -17,8 +17,8 @@ from wdn.model.units import FOOT, UnitSystem, unit_system
 EPANET_HAZEN_WILLIAMS = 4.727 * FOOT**4.871 / FOOT ** (3 * 1.852)
 """EPANET's Hazen-Williams constant in SI, 10.6668."""
 WATER_VISCOSITY = 1.1e-5 * FOOT**2
-LEVEL_TOLERANCE = 0.0005 * FOOT
-"""A tank this close to its top is full, and to its bottom empty, as in EPANET."""
+LEVEL_TOLERANCE = 1e-9
+"""A tank this close to its top is full, and to its bottom empty. It allows for round-off only."""
 
 
 class HeadLossLaw(StrEnum):
@@ -153,6 +153,8 @@ class Network:
     """The coordinate system, such as EPSG:27700, if the study names one."""
     pressure_units: str = ""
     """EPANET's name for the file's unit of pressure, if the file names one."""
+    unplaced: tuple[str, ...] = ()
+    """The nodes that the file gives no coordinates, where it does give others theirs."""
 
     def __post_init__(self) -> None:
         if not self.needs_epanet:

@@ -5,7 +5,7 @@ from hypothesis import given
 from tests.io.inp.models import VILLAGE, epanet_heads, model_texts, our_heads, read, village
 from wdn.hydraulics import gradient
 from wdn.io.inp.reader import demand_by_hour, peak_hour
-from wdn.model.network import Direction, NodeKind
+from wdn.model.network import NodeKind
 
 DAILY = "[PATTERNS]\n 1 0.5 1.0\n 1 2.0 1.5\n night 3 0 0 0\n[TIMES]\n Pattern Time Step 6 hours"
 TANK = "[TANKS]\n T 40 {} 1 8 10 0 * {}\n[PIPES]\n 5 C T 100 100 100"
@@ -135,7 +135,7 @@ def test_a_placeholder_is_not_sized_yet_but_a_narrow_pipe_is():
 def test_a_full_tank_only_gives_water():
     network = read(village(TANK.format(8, "NO")))
     assert (network.nodes[-1].kind, network.nodes[-1].head) == (NodeKind.TANK, 48)
-    assert network.links[-1].direction == Direction.BACKWARD
+    assert [way[-1] for way in network.passable(network.state)] == [False, True]
 
 
 def test_the_design_hour_reads_the_patterns_as_epanet_does():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from wdn.hydraulics.epanet.operation_rows import clock
 from wdn.hydraulics.epanet.power import si_power_excess
 from wdn.io.inp.draft import Draft
 from wdn.io.inp.elements import Junction, Model
@@ -16,6 +17,7 @@ from wdn.io.inp.writer import write_inp
 from wdn.model.arrays import Design
 from wdn.model.errors import listing
 from wdn.model.load_case import LoadCase
+from wdn.model.moment import run_duration, seconds_of, varies
 from wdn.model.network import EPANET_HAZEN_WILLIAMS, HeadLossLaw, Network, State
 from wdn.model.study import Study
 from wdn.model.units import US_FLOW_UNITS
@@ -36,14 +38,16 @@ def export_inp(study: Study, design: Design | State | None = None) -> Export:
     else:
         state = study.state(None if design is None else study.checked(design)[0], LoadCase())
     if network.file is None:
-        return Export(write_inp(_built(network, state)).encode(), tuple(_caveats(study)))
+        return Export(
+            write_inp(_built(network, state)).encode(), (*_caveats(study), *_hour_caveats(study))
+        )
     file = network.file
     document, findings = open_document(file.content, file.name, file.encoding), Findings(file.name)
     model = parse(document, findings)
     draft = Draft(document)
     notes = repair(draft, findings.repairs)
     notes += patch(draft, model, network, state)
-    notes += [*_caveats(study), *_hour_caveats(network, model), *_file_caveats(draft, model)]
+    notes += [*_caveats(study), *_hour_caveats(study), *_file_caveats(draft, model)]
     return Export(draft.content(), tuple(notes))
 
 
@@ -85,16 +89,23 @@ def _caveats(study: Study) -> Iterator[str]:
         yield f"The file keeps the model's own demands and levels, not those of {listing(cases)}."
 
 
-def _hour_caveats(network: Network, model: Model) -> Iterator[str]:
-    if not network.hour:
+def _hour_caveats(study: Study) -> Iterator[str]:
+    network, operation = study.network, study.network.operation
+    if study.brief.whole_run:
+        if (duration := run_duration(network)) > operation.times.duration:
+            yield (
+                f"The file's duration is {clock(operation.times.duration)}, less than one cycle of "
+                f"its patterns. To see the whole run in EPANET, set it to {clock(duration)}."
+            )
         return
-    seconds, options = round(network.hour * 3600), model.options
-    start = _clock(options.times.pattern_start + seconds)
+    if not network.hour or (network.file is None and not varies(network)):
+        return
+    start = clock(operation.times.pattern_start + seconds_of(network.hour))
     yield (
         f"Our figures are for hour {network.hour:g}, with tanks at their initial levels. To see "
         f"them at time 0:00 in EPANET, set Pattern Start to {start}."
     )
-    if timed := {each.link: None for each in model.controls if each.node is None}:
+    if timed := {each.link: None for each in operation.controls if each.node is None}:
         yield f"Also set link {listing(timed)} as its time controls leave it at that hour."
 
 
@@ -119,7 +130,3 @@ def _file_caveats(draft: Draft, model: Model) -> Iterator[str]:
             "EPANET 2.3 has a fault: it obeys a control on a junction's pressure even if it is "
             f"DISABLED. Delete line {listing(disabled)}."
         )
-
-
-def _clock(seconds: int) -> str:
-    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")

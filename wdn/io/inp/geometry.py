@@ -21,6 +21,7 @@ def with_geometry(network: Network, document: Document) -> Network:
     position = np.array([given.get(node.id, (0.0, 0.0)) for node in network.nodes])
     vertices = defaultdict(list)
     notes = network.notes
+    unplaced: tuple[str, ...] = ()
     has_coordinates = bool(known.sum() > 1 and np.ptp(position[known], axis=0).any())
     if not has_coordinates:
         position = lay_out(len(known), network.start, network.end)
@@ -32,7 +33,8 @@ def with_geometry(network: Network, document: Document) -> Network:
             notes += ("The coordinates have decimal commas. We read them, but EPANET will not.",)
         if not known.all():
             position = fill_in(position, known, network.start, network.end)
-            names = listing(node.id for node in network.nodes if node.id not in given)
+            unplaced = tuple(node.id for node in network.nodes if node.id not in given)
+            names = listing(unplaced)
             notes += (f"Node {names} has no coordinates and is drawn beside its neighbours.",)
     placed = zip(network.nodes, position.tolist(), strict=True)
     return replace(
@@ -44,6 +46,7 @@ def with_geometry(network: Network, document: Document) -> Network:
         ),
         notes=notes,
         has_coordinates=has_coordinates,
+        unplaced=unplaced,
     )
 
 

@@ -152,7 +152,7 @@ def _refused_by_epanet(draft: Draft) -> tuple[list[Repair], list[str]]:
         if block.section not in READ_SECTIONS - {"OPTIONS", "TIMES"}
         for line in block.lines
     }
-    verdict = _verdict(_for_trial(draft))
+    verdict = _verdict(text_for_trial(draft))
     repairs = []
     for message, quote in verdict.errors:
         if (found := QUOTED_NUMBER.search(quote)) and int(found[1]) in dispensable:
@@ -162,7 +162,7 @@ def _refused_by_epanet(draft: Draft) -> tuple[list[Repair], list[str]]:
                 Repair(int(found[1]), f"a faulty line in the {section} is now a comment")
             )
     if repairs:
-        verdict = _verdict(_for_trial(draft))
+        verdict = _verdict(text_for_trial(draft))
     if not verdict.failure:
         return repairs, []
     return repairs, [f"This file needs mending before it opens in EPANET 2.3. {verdict.failure}"]
@@ -173,7 +173,7 @@ def _verdict(model: bytes) -> Verdict:
     return try_in_isolation(model, solve=False)
 
 
-def _for_trial(draft: Draft) -> bytes:
+def text_for_trial(draft: Draft) -> bytes:
     """Each line is labelled with its number, and none can make EPANET open another file."""
     rows = []
     for number, line in draft.numbered():
