@@ -77,7 +77,7 @@ def test_nothing_feasible_shows_the_nearest_design_and_what_it_breaks(tmp_path):
     outcome = wdn(*words)
     assert outcome.status == 1
     assert "The least violating design" in outcome.out
-    assert "Node 6: Pressure" in outcome.out
+    assert "Junction 6: Pressure" in outcome.out
     assert outcome.err.index("ground is too high") < outcome.err.index("No feasible design")
     assert not (tmp_path / "a.inp").exists()
     result = wdn(*words, "--json").json

@@ -66,7 +66,7 @@ def test_an_infeasible_reference_is_done_and_names_what_it_breaks():
     outcome = wdn("simulate", "two-loop", "--reference", "nsga")
     assert outcome.status == 0
     assert "Cost: $418,000" in outcome.out
-    assert "Node 7: Pressure 29.08 m is below the least, 30.00 m" in outcome.out
+    assert "Junction 7: Pressure 29.08 m is below the least, 30.00 m" in outcome.out
 
 
 def test_pressure_driven_demand_follows_the_square_root_of_pressure(design):
@@ -83,7 +83,7 @@ def test_nodes_that_a_closure_cuts_off_are_named_and_get_nothing():
     outcome = wdn("simulate", "two-loop", "--close", 6, "--close", 8, "--json")
     assert outcome.json["nodes"]["7"]["demand"] == 0
     assert outcome.json["feasible"] is False
-    assert "Node 7 is cut off" in outcome.err
+    assert "Junction 7 is cut off" in outcome.err
 
 
 def test_what_a_bare_model_cannot_tell_is_null(model):

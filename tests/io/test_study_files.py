@@ -20,20 +20,20 @@ from wdn.io.studies.samples import sample_names, samples_folder
 from wdn.io.studies.study_file import model_file, opener, study_from_toml, study_to_toml
 from wdn.io.studies.study_reader import read_study_parts
 from wdn.io.studies.workbook import read_workbook_parts, write_workbook
-from wdn.io.tables.catalogs import read_catalog
-from wdn.io.tables.designs import read_design
 from wdn.io.tables.node_tables import read_node_table
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.writing import workbook_bytes
-from wdn.model.brief import Action, Rule
+from wdn.model.brief import Action, Choice, FireFlow, Hydrants, Pumping, Rule
 from wdn.model.catalog import Catalog, Size
 from wdn.model.errors import InputError
+from wdn.model.limit_kinds import GUARDS
 from wdn.model.limits import Limits, NodeLimits, PipeLimits
 from wdn.model.load_case import LoadCase
 from wdn.model.study import Study
 from wdn.whatif.feasibility import supply_warnings
 
 TWO_LOOP = samples_folder() / "two-loop"
+DAY = Path(__file__).parents[1] / "cases" / "day"
 MODEL = {"network.inp": (TWO_LOOP / "network.inp").read_bytes()}
 HEAD = 'version = 1\nnetwork = { file = "network.inp" }\n'
 
@@ -45,12 +45,16 @@ node_limits = st.builds(
     min_pressure=st.floats(1, 30) | st.just(-math.inf),
     max_head=st.none() | st.floats(300, 400),
 )
+pipe_limits = st.builds(
+    PipeLimits, min_velocity=st.floats(0.1, 1), max_head_loss=st.none() | st.just(math.inf)
+)
 limits = st.builds(
     Limits,
     min_pressure=st.none() | st.floats(1, 30),
     max_velocity=st.none() | st.floats(1, 3),
     nodes=st.dictionaries(junctions, node_limits, max_size=2),
-    pipes=st.dictionaries(pipes, st.builds(PipeLimits, min_velocity=st.floats(0.1, 1)), max_size=2),
+    max_head_loss=st.none() | st.floats(1, 20),
+    pipes=st.dictionaries(pipes, pipe_limits, max_size=2),
     all_junctions=st.booleans(),
     new_pipes_only=st.booleans(),
 )
@@ -70,6 +74,29 @@ sizes = st.builds(
     st.floats(1, 1e6),
     st.none() | st.floats(80, 150),
     st.none() | st.floats(1, 100),
+    name=st.sampled_from(["", "DN 110", "4 in", "=1+1"]),
+    material=st.sampled_from(["", "PE100", "<b>x</b>"]),
+    rating=st.none() | st.floats(60, 250),
+)
+hydrants = st.tuples(
+    st.builds(Hydrants, st.floats(1e-3, 0.1), st.just(("7", "3")), names),
+    st.builds(Hydrants, st.floats(1e-3, 0.1), st.none() | st.just(("4",))),
+)
+additions = st.fixed_dictionaries(
+    {
+        "whole_run": st.booleans(),
+        "lifted": st.lists(st.sampled_from(list(GUARDS)), unique=True).map(tuple),
+        "pumping": st.none()
+        | st.builds(Pumping, st.floats(0, 1), st.floats(1, 60), st.floats(0, 9)),
+        "fire": st.none()
+        | st.builds(FireFlow, hydrants, st.floats(0, 20), st.none() | st.floats(2, 5)),
+        "min_burst_share": st.none() | st.floats(0, 1),
+        "taper": st.booleans(),
+        "min_diameter": st.none() | st.floats(0.001, 0.02),
+        "group_runs": st.booleans(),
+        "locked": st.just({}) | st.just({"2": Choice(action=Action.RELINE)}),
+        "eased": st.dictionaries(junctions, st.floats(-5, 1), max_size=2),
+    }
 )
 catalogs = st.lists(sizes, min_size=1, max_size=4, unique_by=lambda size: round(size.diameter, 2))
 
@@ -90,6 +117,7 @@ def studies(draw):
         pressure_tolerance=draw(st.floats(0, 0.1)),
         hazen_williams=draw(st.floats(10, 11)),
         references=(),
+        **draw(additions),
     )
 
 
@@ -128,7 +156,7 @@ def test_any_study_comes_back_exactly_from_toml(study):
     assert Study(*read_study_parts(text, "study.toml", files, Dialogue(), trusted=True)) == study
 
 
-@settings(max_examples=6)
+@settings(max_examples=12)
 @given(studies())
 def test_any_brief_comes_back_from_a_workbook(study):
     assert_same_brief(read_workbook(write_workbook(study), "study.xlsx"), study)
@@ -251,6 +279,57 @@ def test_a_workbook_with_endless_patterns_or_load_cases_is_refused():
     assert "more than 200 names" in cases
 
 
+def test_a_workbook_of_a_later_version_is_refused_before_it_is_read():
+    content = workbook_bytes({"Study": [["Setting", "Value"], ["Format version", 3], ["New", 1]]})
+    (problem,) = problems(read_workbook, content, "later.xlsx")
+    assert "cell B2: the workbook has format version 3" in problem
+
+
+@pytest.mark.parametrize("hour", [7, "all"])
+@pytest.mark.parametrize(
+    "model", ["rule_pump", "tank_day", "night_user", "emitter_back", "pda_required_40"]
+)
+def test_a_workbook_carries_all_of_a_model_that_tables_cannot_hold(model, hour):
+    study = load_study(DAY / f"{model}.inp", catalog=DAY / "prices.csv", hour=hour)
+    read = read_workbook(write_workbook(study), "study.xlsx")
+    assert_same_brief(read, study)
+    for part in ("nodes", "links", "operation", "demand_model", "hour"):
+        assert getattr(read.network, part) == getattr(study.network, part)
+    assert read.network.file.content.split() == study.network.file.content.split()
+
+
+def test_a_model_in_a_code_page_keeps_it_in_a_workbook(tmp_path):
+    content = (DAY / "tank_day.inp").read_bytes() + "; Réservoir à côté\n".encode("cp1252")
+    (tmp_path / "eau.inp").write_bytes(content)
+    file = read_workbook(write_workbook(load_study(tmp_path / "eau.inp")), "a.xlsx").network.file
+    assert (file.name, file.content.split()) == ("eau.inp", content.split())
+
+
+def test_a_fault_on_the_model_sheet_has_the_number_of_its_row():
+    book = openpyxl.load_workbook(io.BytesIO(write_workbook(load_study(DAY / "tank_day.inp"))))
+    book["Model"].insert_rows(1, 4)
+    book["Model"]["A3"], book["Model"]["A4"] = "[JUNCTIONS]", "X high 0"
+    book.save(content := io.BytesIO())
+    assert (
+        "sheet 'Model': tank_day.inp, line 4" in problems(read_workbook, content.getvalue(), "a")[0]
+    )
+    book.create_sheet("Pipes").append(["Pipe"])
+    book.save(content := io.BytesIO())
+    assert "Keep one of them" in problems(read_workbook, content.getvalue(), "a")[0]
+
+
+def test_invented_coordinates_do_not_come_back_from_a_workbook_as_real():
+    study = load_study(DAY.parent / "prices" / "main.inp")
+    assert not study.network.has_coordinates
+    assert not read_workbook(write_workbook(study), "a.xlsx").network.has_coordinates
+
+
+def test_more_hydrants_than_a_cell_holds_come_back_from_a_workbook(monkeypatch):
+    monkeypatch.setattr("wdn.io.studies.sheets.junctions.MOST_IDS_A_CELL", 2)
+    study = load_study("two-loop", fire_flow=0.016, hydrants="2-6")
+    assert read_workbook(write_workbook(study), "a.xlsx").brief.fire == study.brief.fire
+
+
 def test_a_price_list_is_not_a_workbook_of_a_study():
     content = workbook_bytes({"Sheet1": [["diameter_mm", "cost_per_m"], [100, 5]]})
     (problem,) = problems(read_workbook, content, "prices.xlsx")
@@ -282,10 +361,8 @@ def test_a_missing_file_is_named(tmp_path):
 
 def test_the_examples_of_the_documentation_are_read_as_it_says():
     page = (Path(__file__).parents[2] / "docs" / "file-formats.md").read_text(encoding="utf-8")
-    prices, design, nodes, text = re.findall(r"```(?:csv|toml)\n(.*?)```", page, re.DOTALL)
+    nodes, text = re.findall(r"```(?:csv|toml)\n(.*?)```", page, re.DOTALL)
     study = study_from_toml(text, MODEL | {"catalog.csv": (TWO_LOOP / "catalog.csv").read_bytes()})
     assert study.cost(study.references["Consultant's design"]) == 1000 * (2 * 420 + 55 + 50)
-    assert len(read_catalog(prices.encode(), "prices.csv").catalog.sizes) == 2
-    assert read_design(design.encode(), "design.csv")["3"].action == Action.PARALLEL
     cases = read_node_table(nodes.encode(), "nodes.csv", study.network).load_cases
     assert [case.name for case in cases] == ["Peak", "Fire"]

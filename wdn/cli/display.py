@@ -3,16 +3,18 @@
 import argparse
 import math
 
+from wdn.cli.period_output import print_period
 from wdn.cli.terminal import print_table, say
 from wdn.evaluation.compliance import compliance
+from wdn.evaluation.phrases import clock
 from wdn.evaluation.simulation import Simulation
-from wdn.model.scores import Objective
+from wdn.model.measures import MEASURES
+from wdn.model.moment import varies
 from wdn.model.study import Study
-from wdn.model.units import SI, Unit, UnitSystem, unit_system
-from wdn.present.wording import MEASURES, UNKNOWN, measure, money, violation_text
+from wdn.model.units import SI, Unit, UnitSystem
+from wdn.present.wording import UNKNOWN, measure, money, violation_text
 
 MOST_VIOLATIONS_SHOWN = 10
-RELIABILITY = [objective for objective in Objective if objective != Objective.COST]
 
 
 def add_units_argument(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +27,7 @@ def add_units_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def units_from(args: argparse.Namespace, study: Study) -> UnitSystem:
-    return SI if args.units == "si" else unit_system(study.network.flow_units)
+    return SI if args.units == "si" else study.network.units
 
 
 def figure(si_value: float, unit: Unit) -> str:
@@ -35,19 +37,63 @@ def figure(si_value: float, unit: Unit) -> str:
     return f"{si_value / unit.in_si:z,.{unit.decimals}f}"
 
 
+def hour_of(study: Study) -> float | str:
+    return "all" if study.brief.whole_run else study.network.hour
+
+
+def print_hour(study: Study, lead: str) -> None:
+    """Says nothing of a model that is the same at every hour."""
+    network = study.network
+    if study.brief.whole_run:
+        say(f"{lead} the whole run, with reliability measured at {clock(network.hour * 3600)}.")
+    elif network.hour or varies(network):
+        say(f"{lead} one moment: hour {network.hour:g}.")
+
+
+def cost_parts(study: Study, cost: float | None, energy: float | None) -> dict[str, float | None]:
+    if study.brief.pumping is None:
+        return {}
+    capital = None if cost is None or energy is None else cost - energy
+    return {"capital_cost": capital, "energy_cost": energy}
+
+
 def print_verdict(simulation: Simulation, units: UnitSystem) -> None:
     """Cost, reliability, and how the design stands against each limit."""
     if simulation.cost is not None:
-        say(f"Cost: {money(simulation.cost, simulation.study.brief.currency)}")
-    for objective in RELIABILITY:
-        value = simulation.metrics[objective.name.lower()]
-        say(f"{MEASURES[objective].title}: {measure(value, objective, units)}")
+        say(f"Cost: {_cost_text(simulation)}")
+    for objective, declared in MEASURES.items():
+        if declared.key in simulation.metrics:
+            say(f"{declared.title}: {measure(simulation.metrics[declared.key], objective, units)}")
+    print_period(simulation, units)
     _print_compliance(simulation, units)
+    _print_eased(simulation.study, units)
     _print_violations(simulation, units)
 
 
+def _cost_text(simulation: Simulation) -> str:
+    brief = simulation.study.brief
+    total, pipes, energy = (
+        money(each, brief.currency)
+        for each in (simulation.cost, simulation.capital_cost, simulation.energy_cost)
+    )
+    if brief.pumping is None:
+        return total
+    terms = f"{brief.pumping.years:g} years at {brief.pumping.discount_rate:g}%"
+    return f"{total}, of which {pipes} for pipes and {energy} for pumping ({terms})"
+
+
+def _print_eased(study: Study, units: UnitSystem) -> None:
+    if eased := study.brief.eased:
+        print_table(
+            "Eased limits: no sizing gives these junctions the stated least pressure",
+            ["Junction", f"Least pressure ({units.pressure.symbol})"],
+            ([id, figure(pressure, units.pressure)] for id, pressure in eased.items()),
+        )
+
+
 def _print_compliance(simulation: Simulation, units: UnitSystem) -> None:
-    several = len(simulation.cases) > 1
+    checks = compliance(simulation)
+    several = len({check.case for check in checks}) > 1
     rows = [
         [
             f"{check.title} ({check.case})" if several else check.title,
@@ -56,7 +102,7 @@ def _print_compliance(simulation: Simulation, units: UnitSystem) -> None:
             check.unit(units).format(check.value),
             check.unit(units).format(check.bound),
         ]
-        for check in compliance(simulation)
+        for check in checks
     ]
     if rows:
         headers = ["Limit", "Result", "Tightest at", "Value", "Bound"]
@@ -70,7 +116,7 @@ def _print_violations(simulation: Simulation, units: UnitSystem) -> None:
     say()
     say("The design breaks these limits, the worst first:", style="bold red")
     for violation in violations[:MOST_VIOLATIONS_SHOWN]:
-        noun = "Node" if violation.limit.endswith("pressure") else "Pipe"
-        say(f"  {noun} {violation.place}: {violation_text(violation, simulation.study, units)}")
+        place = f"{violation.kind.element.capitalize()} {violation.place}"
+        say(f"  {place}: {violation_text(violation, simulation.study, units)}")
     if len(violations) > MOST_VIOLATIONS_SHOWN:
         say(f"  and {len(violations) - MOST_VIOLATIONS_SHOWN:,} more")

@@ -6,6 +6,8 @@ from pathlib import Path
 from wdn.cli import arguments, display, status
 from wdn.cli.run_output import print_run, run_as_json
 from wdn.cli.terminal import cancel_on_interrupt, note, print_json, print_table, progress_bar, warn
+from wdn.evaluation.simulation import simulate
+from wdn.io.gis import geojson
 from wdn.io.runs.run_file import SUFFIX
 from wdn.io.studies.load import files_of
 from wdn.model.errors import InputError
@@ -22,12 +24,18 @@ from wdn.search.runner import check_request
 from wdn.search.settings import allowed
 from wdn.whatif.feasibility import supply_warnings
 
+UNSETTLED = (
+    "The result had not settled: the search was still improving it. "
+    "Give it longer with --time-limit."
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_study_arguments(parser)
     search = parser.add_argument_group("the search")
     search.add_argument(
         "--objective",
+        type=lambda name: name.replace("_", "-"),
         choices=[objective.value for objective in Objective],
         help="least cost, or the measure to trade against cost "
         "(default: fri, or cost for an algorithm that has one objective)",
@@ -68,15 +76,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=f"write the chosen design as .inp, .csv or .xlsx, or the whole run as {SUFFIX}; "
-        "may be repeated",
+        help="write the chosen design as .inp, .csv, .xlsx or .geojson, or the whole run as "
+        f"{SUFFIX}; may be repeated",
     )
     display.add_units_argument(parser)
     arguments.add_json_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    setup = _setup(args, arguments.study_from(args))
+    study, notes = arguments.study_with_notes(args)
+    setup = _setup(args, study)
     check_request(setup.study, setup.optimizer, setup.objective, args.seed)
     for path in args.export:
         _check_destination(path, args, setup.study)
@@ -84,14 +93,17 @@ def run(args: argparse.Namespace) -> int:
     for warning in early:
         warn(warning)
     result = _search(setup, args)
-    _warn_about(result, known=early)
+    warnings = _warnings(result)
+    for warning in warnings:
+        if warning not in early:
+            warn(warning)
     try:
         # First, so that a reader of standard output that leaves early loses no file.
         for path in args.export:
-            _export(result, path)
+            warnings += _export(result, path)
     finally:
         if args.json:
-            print_json(run_as_json(result))
+            print_json(run_as_json(result, [*warnings, *notes]))
         else:
             print_run(result, display.units_from(args, result.study))
     return status.DONE if result.feasible else status.NOT_FEASIBLE
@@ -104,6 +116,8 @@ def _setup(args: argparse.Namespace, study: Study) -> Setup:
 
 def _check_destination(path: Path, args: argparse.Namespace, study: Study) -> None:
     check_export_path(path)
+    if path.suffix.lower() == geojson.SUFFIX:
+        geojson.check_geojson(study)
     inputs = [*files_of(args.study), *([Path(args.catalog)] if args.catalog else [])]
     if path.exists() and any(path.samefile(each) for each in inputs):
         raise InputError(f"{path} is an input of this study. Export under another name.")
@@ -133,25 +147,29 @@ def _standing(run: Run) -> str:
     return f"{count(run.evaluations, 'design')}, {best}"
 
 
-def _warn_about(run: Run, known: list[str]) -> None:
+def _warnings(run: Run) -> list[str]:
+    warnings = [*run.warnings, *simulate(run.study, run.designs[run.chosen]).notes]
     if run.ending == Ending.CANCELLED:
-        note("Stopped early: this is the best found so far.")
-    for warning in run.warnings:
-        if warning not in known:
-            warn(warning)
-    for disagreement in run.check.disagreements if run.check else ():
-        warn(f"EPANET disagrees. {disagreement}")
+        warnings.append("Stopped early: this is the best found so far.")
+    elif run.settled is False:
+        warnings.append(UNSETTLED)
+    if run.check:
+        warnings += [f"EPANET disagrees. {each}" for each in run.check.disagreements]
     if not run.feasible:
-        warn("No feasible design was found. The one shown comes nearest to the limits.")
+        warnings.append("No feasible design was found. The one shown comes nearest to the limits.")
+    return list(dict.fromkeys(warnings))
 
 
-def _export(run: Run, path: Path) -> None:
-    if not run.feasible and path.suffix.lower() != SUFFIX:
-        warn(f"{path} was not written, because no design meets every limit.")
-        return
-    for remark in export(run, path):
+def _export(run: Run, path: Path) -> tuple[str, ...]:
+    """Shows and returns what the user should know of the file."""
+    if run.feasible or path.suffix.lower() == SUFFIX:
+        remarks = export(run, path)
+        note(f"Wrote {path}")
+    else:
+        remarks = (f"{path} was not written, because no design meets every limit.",)
+    for remark in remarks:
         warn(remark)
-    note(f"Wrote {path}")
+    return remarks
 
 
 def _default(value: object) -> str:

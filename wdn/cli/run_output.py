@@ -1,5 +1,6 @@
 """A run as `wdn optimize` prints it: as JSON, or as tables."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -7,19 +8,24 @@ import numpy as np
 
 from wdn.cli import display
 from wdn.cli.terminal import Plain, print_table, say
+from wdn.evaluation.metrics import MEASURE_FORMS
 from wdn.evaluation.simulation import simulate
 from wdn.io.tables.exports import millimetres
 from wdn.model.arrays import Design
+from wdn.model.brief import Action
+from wdn.model.measures import MEASURES, Column, Objective
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
+from wdn.model.works import list_of_works
 from wdn.present import summary
-from wdn.present.wording import MEASURES, measure, money, percent
+from wdn.present.wording import count, measure, money, percent
 
 FRONT_ROWS = 12
 
 
-def run_as_json(run: Run) -> dict[str, Any]:
+def run_as_json(run: Run, warnings: Sequence[str] | None = None) -> dict[str, Any]:
+    """`warnings` replaces those of the run, where more is known."""
     designs, broken = _designs_as_json(run), []
     if not run.feasible:
         # The search ranks a consumer that is cut off by a made-up pressure; report the true one.
@@ -28,6 +34,7 @@ def run_as_json(run: Run) -> dict[str, Any]:
         broken = [asdict(violation) for violation in nearest.violations]
     return {
         "study": run.study.name,
+        "hour": display.hour_of(run.study),
         "objective": run.objective,
         "algorithm": run.algorithm,
         "settings": run.settings,
@@ -37,11 +44,13 @@ def run_as_json(run: Run) -> dict[str, Any]:
         "evaluations": run.evaluations,
         "seconds": run.seconds,
         "ending": run.ending,
+        "settled": run.settled,
         "compromise": run.compromise,
         "chosen": run.chosen,
         "violations": broken,
         "epanet_check": asdict(run.check) if run.check else None,
-        "warnings": run.warnings,
+        "warnings": run.warnings if warnings is None else warnings,
+        "eased": run.study.brief.eased,
         "designs": designs,
     }
 
@@ -53,16 +62,23 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
     options = [option for decision in decisions for option in decision.options]
     diameters = np.array([millimetres(option.diameter) for option in options], dtype=object)
     actions = np.array([option.action.value for option in options], dtype=object)
+    sizes = np.array(
+        [each.catalog.labels.get(option.size) for each in decisions for option in each.options],
+        dtype=object,
+    )
     counts = run.study.tables.counts
     taken = np.repeat(
         run.designs + counts.cumsum() - counts, [len(each.pipes) for each in decisions], axis=1
     )
-    metrics = {each.name.lower(): run.scores.measure(each) for each in display.RELIABILITY}
+    metrics = {MEASURES[each].key: run.scores.measure(each) for each in _computed(run)}
+    energy = run.scores.table[:, Column.ENERGY_COST]
     return [
         {
             "cost": cost,
+            **display.cost_parts(run.study, cost, energy[index]),
             "feasible": feasible,
             "diameters_mm": Plain(zip(pipes, diameters[taken[index]], strict=True)),
+            "sizes": Plain(zip(pipes, sizes[taken[index]], strict=True)),
             "actions": Plain(zip(pipes, actions[taken[index]], strict=True)),
             "metrics": {name: values[index] for name, values in metrics.items()},
         }
@@ -72,14 +88,27 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
     ]
 
 
+def _computed(run: Run) -> list[Objective]:
+    """A measure that takes extra solves is known only where the search needed it."""
+    needed = {*MEASURE_FORMS, run.objective}
+    if run.study.brief.min_burst_share is not None:
+        needed |= {each for each in MEASURES if MEASURES[each].column == Column.BURST}
+    return [each for each in MEASURES if each in needed and each != Objective.COST]
+
+
 def print_run(run: Run, units: UnitSystem) -> None:
     design = run.designs[run.chosen]
     say(run.study.name, style="bold")
+    display.print_hour(run.study, "Designed for")
     say(f"Algorithm {run.algorithm}, seed {run.seed}: {summary.effort(run)}")
     say(summary.solver_reason(run.study.network))
     if len(run.designs) > 1:
         _print_front(run, units)
-    _print_design(run.study, design, _role(run, run.chosen), units)
+    may_leave = any(
+        one.action == Action.LEAVE for each in run.study.decisions for one in each.options
+    )
+    print_chosen = _print_works if may_leave else _print_design
+    print_chosen(run.study, design, _role(run, run.chosen), units)
     say()
     display.print_verdict(simulate(run.study, design), units)
     say()
@@ -134,8 +163,31 @@ def _print_design(study: Study, design: Design, role: str, units: UnitSystem) ->
     headers = [
         "Pipe or group" if grouped else "Pipe",
         "Choice",
-        f"Diameter ({units.diameter.symbol})",
+        f"Bore ({units.diameter.symbol})",
         f"Length ({units.length.symbol})",
         "Cost",
     ]
     print_table(f"The {role} design", headers, rows, left=(0, 1))
+
+
+def _print_works(study: Study, design: Design, role: str, units: UnitSystem) -> None:
+    works = list_of_works(study, design)
+    left = sum(len(decision.pipes) for decision in study.decisions) - len(works)
+    if not works:
+        say()
+        say(f"The {role} design needs no works.", style="bold")
+        return
+    rows = (
+        [
+            *(work.pipe.id, work.pipe.start, work.pipe.end, work.work, work.size),
+            display.figure(work.pipe.diameter, units.diameter) if work.pipe.diameter else "",
+            f"{work.link.length / units.length.in_si:,.0f}",
+            money(work.cost, study.brief.currency),
+        ]
+        for work in works
+    )
+    sized = [f"Old bore ({units.diameter.symbol})", f"Length ({units.length.symbol})", "Cost"]
+    headers = ["Pipe", "From", "To", "Work", "Size", *sized]
+    print_table(f"The {role} design: list of works", headers, rows, left=range(5))
+    if left:
+        say(f"Nothing is done to {count(left, 'other pipe')} in play.")

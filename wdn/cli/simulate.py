@@ -7,6 +7,7 @@ from typing import Any
 
 from wdn.cli import arguments, display, status
 from wdn.cli.display import figure
+from wdn.cli.period_output import period_as_json
 from wdn.cli.terminal import print_json, print_table, say, warn
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.io.studies.load import read_file
@@ -56,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    study = arguments.study_from(args)
+    study, notes = arguments.study_with_notes(args)
     title, design = _design(args, study)
     scenario = Scenario(
         closed=tuple(args.close),
@@ -67,7 +68,8 @@ def run(args: argparse.Namespace) -> int:
     for remark in result.notes:
         warn(remark)
     if args.json:
-        print_json({"study": study.name, "design": title, **_as_json(result)})
+        warnings = [*result.notes, *notes]
+        print_json({"study": study.name, "design": title, **_as_json(result), "warnings": warnings})
     else:
         _print(result, title, display.units_from(args, study))
     return status.DONE
@@ -107,22 +109,23 @@ def _as_json(result: Simulation) -> dict[str, Any]:
         "nodes": nodes.to_dict("index"),
         "links": links.to_dict("index"),
         "cost": result.cost,
+        **display.cost_parts(result.study, result.cost, result.energy_cost),
         "feasible": result.feasible,
         "metrics": result.metrics,
         "converged": result.converged,
         "cut_off": result.cut_off,
         "violations": [asdict(violation) for violation in result.violations],
+        "eased": result.study.brief.eased,
+        **({"period": period_as_json(result.run)} if result.run else {}),
     }
 
 
 def _print(result: Simulation, title: str, units: UnitSystem) -> None:
-    network = result.study.network
     say(result.study.name, style="bold")
     say(f"Design: {title}")
     if len(result.study.load_cases) > 1:
         say(f"Load case of the tables: {result.case.name}")
-    if network.hour:
-        say(f"Hour: {network.hour:g}")
+    display.print_hour(result.study, "Solved for")
     say(f"Solver: {_solver_text(result)}")
     if not result.solution.converged:
         say("The hydraulics did not converge, so there are no heads or flows to show.")

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.limit_kinds import GUARDS
 from wdn.model.units import LITRE, MILLIMETRE
 
 
@@ -59,7 +59,6 @@ def _flag(help: str) -> dict[str, Any]:
     return {"action": "store_true", "default": None, "help": help}
 
 
-_GUARDS = ", ".join(name for name, kind in LIMIT_KINDS.items() if kind.guard)
 GROUPS = {
     "completing or overriding the study": {
         "catalog": _text("FILE", "sizes and prices, such as diameter_mm,cost_per_m"),
@@ -81,7 +80,7 @@ GROUPS = {
         "tank_end_level": _figure("M", "level that each tank must reach on the last day"),
         "min_burst_share": _figure("SHARE", "of the demand to deliver in any burst, such as 0.8"),
         "ease_limits": _flag("lower the least pressure where no sizing can meet it"),
-        "lift": _text("GUARDS", f"guards that do not apply: all, or some of {_GUARDS}"),
+        "lift": _text("GUARDS", f"guards to turn off: all, or some of {', '.join(GUARDS)}"),
     },
     "what may be built": {
         "pipes": _text("LIST", "in play: ids, P1-P9, tag:NAME, size:100-150 (mm) or unsized"),

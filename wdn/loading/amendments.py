@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from wdn.io.inp.reader import peak_hour
 from wdn.io.studies.load import at_hour, read_file, with_prices
 from wdn.io.studies.stated_limits import STATED_LIMITS
 from wdn.io.tables.catalogs import read_catalog
@@ -16,6 +15,7 @@ from wdn.model.brief import DEFAULT_CATALOG, Brief, Choice, FireFlow, Hydrants, 
 from wdn.model.errors import InputError, listing
 from wdn.model.example_prices import EXAMPLE_CURRENCY, EXAMPLE_NOTE, example_prices
 from wdn.model.jobs import SIZING, plan_job
+from wdn.model.moment import peak_hour
 from wdn.model.network import Network, NodeKind
 from wdn.model.units import LITRE
 

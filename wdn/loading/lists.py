@@ -9,7 +9,7 @@ from wdn.io.studies.sheets.cells import ids_matching, junction_ids, pipe_ids
 from wdn.io.tables.designs import ACTION_WORDS
 from wdn.model.brief import Action
 from wdn.model.errors import InputError, listing
-from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.limit_kinds import GUARDS
 from wdn.model.network import Network
 from wdn.model.selections import pipes_by_size, pipes_by_tag, unsized_pipes
 
@@ -45,7 +45,7 @@ def actions_in(names: Names) -> list[Action]:
 
 def guards_in(names: Names) -> list[str]:
     words = [word.lower().replace("-", "_") for word in _words(names)]
-    return [name for name, kind in LIMIT_KINDS.items() if kind.guard] if "all" in words else words
+    return list(GUARDS) if "all" in words else words
 
 
 def _words(names: Names, known: Collection[str] = ()) -> list[str]:
@@ -62,7 +62,7 @@ def _selected(word: str, network: Network) -> Sequence[str]:
         case "unsized":
             if unsized := unsized_pipes(network):
                 return unsized
-            raise InputError("The model has no unsized pipe, which is one of diameter 0.")
+            raise InputError("Every pipe of the model has a size already.")
         case "tag":
             return pipes_by_tag(network, [value])
         case "size":

@@ -1,18 +1,16 @@
 """The public ways to get a study."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from wdn.io.gis.crs import check_crs
+from wdn.io.studies.bundle import with_checked_crs
 from wdn.io.studies.load import read_file, read_study
 from wdn.io.studies.study_file import model_file, study_keys
 from wdn.io.studies.study_reader import checked_entry, read_brief, read_model
 from wdn.io.tables.questions import Dialogue
 from wdn.loading.amendments import Draft
-from wdn.model.brief import Brief, Choice
-from wdn.model.network import Network
+from wdn.model.brief import Choice
 from wdn.model.study import Study
 
 
@@ -71,7 +69,7 @@ def load_study(
     draft.set_pumping(price=energy_price, years=years, discount_rate=discount_rate)
     draft.set_figures(min_burst_share=min_burst_share, min_diameter=min_diameter)
     draft.set(taper=taper, group_runs=group_runs, crs=crs)
-    return _checked(draft.network, draft.brief)
+    return Study(draft.network, with_checked_crs(draft.network, draft.brief))
 
 
 def revise(study: Study, **keys: Any) -> Study:
@@ -87,13 +85,7 @@ def revise(study: Study, **keys: Any) -> Study:
 
     network = read_model(entry.network, open_file) if "network" in keys else study.file_network
     brief = read_brief(entry, "The revised study", network.law, open_file, Dialogue())
-    return _checked(network, brief)
-
-
-def _checked(network: Network, brief: Brief) -> Study:
-    if brief.crs is not None:
-        brief = replace(brief, crs=check_crs(network, str(brief.crs)))
-    return Study(network, brief)
+    return Study(network, with_checked_crs(network, brief))
 
 
 def _merged(old: Any, new: Any) -> Any:

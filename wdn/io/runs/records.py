@@ -43,6 +43,8 @@ class Header(Stamp):
     progress: FiniteFloat
     design_count: int
     warnings: tuple[str, ...]
+    settled: bool | None = None
+    """Version 1 did not record it."""
 
     @field_validator("started")
     @classmethod

@@ -132,6 +132,7 @@ def _header(saved: SavedRun, model_name: str) -> Header:
         progress=run.progress,
         design_count=len(run.designs),
         warnings=run.warnings,
+        settled=run.settled,
     )
 
 
@@ -190,6 +191,7 @@ def _restored(header: Header, results: Results, study: Study) -> SavedRun:
         compromise=results.compromise,
         check=_check(results),
         warnings=header.warnings,
+        settled=header.settled,
     )
     shortlisted = numbering.designs(list(results.shortlist.values()))
     shortlist = dict(zip(results.shortlist, shortlisted, strict=True))

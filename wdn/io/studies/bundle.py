@@ -4,8 +4,10 @@ import io
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import PurePath
 
+from wdn.io.gis.crs import check_crs
 from wdn.io.inp.reader import read_network
 from wdn.io.runs.run_file import parse_run
 from wdn.io.studies.study_file import STUDY_FILE, model_file, opener, study_to_toml
@@ -49,7 +51,13 @@ def read_bundle(
             "Open one model, workbook or study at a time, with a price list in its own place. "
             f"These came together: {listing(main) or 'no files'}."
         )
-    return read_parts(loose[main[0]], main[0], opener({**(at_hand or {}), **loose}), dialogue)
+    open_file = opener({**(at_hand or {}), **loose})
+    network, brief = read_parts(loose[main[0]], main[0], open_file, dialogue)
+    return network, with_checked_crs(network, brief)
+
+
+def with_checked_crs(network: Network, brief: Brief) -> Brief:
+    return brief if brief.crs is None else replace(brief, crs=check_crs(network, str(brief.crs)))
 
 
 def read_parts(

@@ -14,6 +14,7 @@ from wdn.io.studies.study_reader import Opener, files_named, read_study_parts
 from wdn.io.tables.catalogs import PriceList
 from wdn.io.tables.questions import Dialogue
 from wdn.io.text import decode
+from wdn.model import moment
 from wdn.model.brief import Brief
 from wdn.model.errors import InputError
 from wdn.model.network import Network
@@ -45,7 +46,8 @@ def __getattr__(name: str) -> Any:
 def at_hour(network: Network, hour: float) -> Network:
     """The same model with the demands and levels of another hour."""
     if hour == network.hour or network.file is None:
-        return network
+        return moment.at_hour(network, hour)
+    # Read again, as the notes on a model speak of its hour.
     file, encoding = network.file, chosen_encoding(network)
     return read_network(file.content, file.name, hour=hour, encoding=encoding)
 

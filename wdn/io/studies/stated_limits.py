@@ -12,7 +12,7 @@ EXCEPTIONS = {"nodes": NodeLimits, "pipes": PipeLimits, "tanks": TankLimits}
 UNITS: dict[Quantity, unit_text.Units] = {
     Quantity.PRESSURE: unit_text.PRESSURE,
     Quantity.VELOCITY: unit_text.VELOCITY,
-    Quantity.HEAD_LOSS: {"m/km": 1.0, "ft/kft": 1.0},
+    Quantity.HEAD_LOSS: {"m/km": 1.0, "ft/1000 ft": 1.0},
     Quantity.LEVEL: unit_text.LENGTH,
     Quantity.LIFT: unit_text.LENGTH,
     Quantity.FLOW: unit_text.FLOW,

@@ -12,7 +12,6 @@ from wdn.io.studies.stated_limits import STATED_LIMITS, StatedLimit, names_in
 from wdn.io.tables.headings import LOAD_CASE, NODE, PIPE, Field, words_of
 from wdn.io.tables.sheets import Cell
 from wdn.io.tables.table import Table
-from wdn.model.limit_kinds import Quantity
 from wdn.model.limits import Limits, NodeLimits, PipeLimits, TankLimits
 from wdn.model.load_case import LoadCase
 from wdn.model.network import Network, NodeKind
@@ -42,16 +41,7 @@ class LimitColumn:
         return self.limit.units
 
     def unit(self, units: UnitSystem) -> Unit:
-        return {
-            Quantity.PRESSURE: units.pressure,
-            Quantity.VELOCITY: units.velocity,
-            Quantity.LEVEL: units.length,
-            Quantity.LIFT: units.length,
-            Quantity.FLOW: units.flow,
-            Quantity.DIAMETER: units.diameter,
-            Quantity.HEAD_LOSS: Unit("m/km", 1.0),
-            Quantity.SHARE: Unit("%", 0.01),
-        }[self.limit.quantity]
+        return self.limit.quantity.unit(units)
 
 
 def _both(side: str, quantity: str) -> str:
