@@ -51,6 +51,7 @@ def load_problem(data_folder: str | Path, code: str) -> Study:
         catalogs=catalogs,
         rules=_rules(problem),
         limits=_limits(problem),
+        lifted=("suction",),  # the published problems set no limit at exempt junctions
         load_cases=tuple(cases) or Brief.load_cases,
     )
     return Study(network, brief)

@@ -138,3 +138,11 @@ def test_groups_rehabilitation_and_load_cases_need_no_special_handling(objective
 def test_a_bad_request_is_named(request_, message):
     with pytest.raises(InputError, match=message):
         optimize(load_study("two-loop"), **request_)
+
+
+def test_a_run_says_whether_its_recommendation_has_settled():
+    study = load_study("two-loop")
+    assert not optimize(study, max_evaluations=2000).settled
+    long = optimize(study, max_evaluations=600_000)
+    assert long.settled
+    assert long.scores.cost[long.compromise] == pytest.approx(1_090_000, rel=0.03)

@@ -7,6 +7,7 @@ import numpy as np
 from wdn.evaluation.kernel_scores import COST, MIN_PRESSURE, VIOLATION, WORST
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Bools, Designs, Floats, Ints
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.study import Study
 from wdn.search.hypervolume import non_dominated
@@ -42,11 +43,13 @@ class Archive:
         self.capacity = capacity or min(max(affordable, LEAST_CAPACITY), CAPACITY)
         self.designs: Designs = np.empty((0, len(study.decisions)), dtype=np.int16)
         self.scores = Scores(np.empty((0, len(Column))))
-        self.entry = Entry(np.empty(0), np.empty(0), int(Column[objective.name]), 1.0, 0.0)
-        if objective == Objective.DEFICIT:
+        measure, shortfall = MEASURES[objective], 0.0
+        if measure.trades is not None:
             # Below zero pressure a deficit means nothing, and would crowd out those that do.
-            least_pressure = max(float(study.bounds().min_pressure.max()), 1.0)
-            self.entry = self.entry._replace(sign=-1.0, allowed_shortfall=least_pressure)
+            shortfall = max(float(study.bounds().min_pressure.max()), 1.0)
+        self.entry = Entry(
+            np.empty(0), np.empty(0), int(measure.column), float(measure.sense), shortfall
+        )
 
     def __len__(self) -> int:
         return len(self.designs)

@@ -67,6 +67,7 @@ def run_search(
             designs=designs,
             scores=scores,
             history=tuple(search.history),
+            settled=settling.settled,
         )
 
     next_report = 0.0

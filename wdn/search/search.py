@@ -14,7 +14,7 @@ from wdn.model.scores import Objective, Scores
 from wdn.search.archive import Archive, NearMisses
 
 MOST_MILESTONES = 1000
-SHARES_BETWEEN_CHECKS = 100
+SECONDS_BETWEEN_CHECKS = 0.2
 """A large batch on a slow solver is cut up, so that a search can stop within it."""
 
 
@@ -44,6 +44,7 @@ class Search:
         self.near_misses = NearMisses(self.study)
         self.history: list[Milestone] = []
         self.best_scores: Scores | None = None
+        self._part = self.workers * evaluator.designs_worth_a_thread
         self._started = time.perf_counter()
 
     @property
@@ -80,18 +81,29 @@ class Search:
     def evaluate(self, designs: ArrayLike, exponent: float = 1.0) -> Scores:
         """Score and record designs. Raises `SearchOver` when the budget ends among them."""
         matrix = np.atleast_2d(np.asarray(designs))
-        most = SHARES_BETWEEN_CHECKS * self.evaluator.designs_worth_a_thread
+        if self.over:
+            raise SearchOver
+        affordable = matrix[: self.evaluations_left]
         tables: list[Floats] = []
         done = 0
-        while done < len(matrix) or not tables:
-            if self.over:
-                raise SearchOver
-            part = matrix[done : done + min(most, self.evaluations_left)]
-            scores = self.evaluator.evaluate(part, exponent)
-            self.record(part.astype(np.int16, copy=False), scores, len(part))
-            tables.append(scores.table)
-            done += len(part)
-        return Scores(tables[0] if len(tables) == 1 else np.vstack(tables))
+        while not tables or (done < len(affordable) and not self.interrupted):
+            tables.append(self._timed(affordable[done : done + self._part], exponent))
+            done += len(tables[-1])
+        scores = Scores(tables[0] if len(tables) == 1 else np.vstack(tables))
+        self.record(matrix[:done].astype(np.int16, copy=False), scores, done)
+        if done < len(matrix):
+            raise SearchOver
+        return scores
+
+    def _timed(self, designs: Designs, exponent: float) -> Floats:
+        """Score part of a batch, and learn from the time it takes how large a part may be."""
+        before = self.seconds
+        table = self.evaluator.evaluate(designs, exponent).table
+        seconds = self.seconds - before + 1e-9
+        if len(designs) == self._part or seconds > SECONDS_BETWEEN_CHECKS:
+            a_thread = max(len(designs) * SECONDS_BETWEEN_CHECKS / seconds / self.workers, 1)
+            self._part = self.workers * 2 ** int(np.log2(a_thread))
+        return table
 
     def record(self, designs: Designs, scores: Scores, evaluations: int) -> None:
         """Take the last, or the best, of `evaluations` designs that were scored."""
