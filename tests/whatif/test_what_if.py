@@ -184,7 +184,7 @@ def test_supply_warnings_name_the_nodes_and_the_reason(study, one_pipe):
     assert "No least pressure" in no_limit
 
     [high] = supply_warnings(study.revised(load_cases=(LoadCase(source_heads={"1": 194.5}),)))
-    assert "node 6" in high and "ground is too high" in high and "195.00 m" in high
+    assert "junction 6" in high and "ground is too high" in high and "195.00 m" in high
 
     [thin] = supply_warnings(study.revised(load_cases=(LoadCase(demand_factor=3.2),)))
     assert "largest size is likely too small" in thin and "pipe 1 " in thin

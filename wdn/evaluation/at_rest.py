@@ -59,7 +59,7 @@ def _passages(network: Network) -> tuple[Floats, Floats, Bools, Bools]:
     """For each link: the head that it adds, the most that it lets by, and the ways it passes."""
     gain, ceiling = np.zeros(len(network.links)), np.full(len(network.links), np.inf)
     usable, one_way = ~network.state.closed | network.is_pump, np.zeros(len(gain), dtype=bool)
-    later = later_settings(network)
+    later = _later_settings(network)
     for index, link in enumerate(network.links):
         orders = later[link.id]
         usable[index] |= any(order != Status.CLOSED for order in orders)
@@ -76,7 +76,7 @@ def _passages(network: Network) -> tuple[Floats, Floats, Bools, Bools]:
     return gain, ceiling, forward, usable & (network.direction <= 0) & ~one_way & ~network.is_pump
 
 
-def later_settings(network: Network) -> defaultdict[str, list[Setting]]:
+def _later_settings(network: Network) -> defaultdict[str, list[Setting]]:
     """By link: all that a control, a rule or a speed pattern may set it to."""
     operation = network.operation
     settings: defaultdict[str, list[Setting]] = defaultdict(list)

@@ -1,50 +1,152 @@
-"""Has EPANET solve reported designs again, and says where it disagrees."""
+"""Has EPANET solve reported designs again: the one place that says whether it agrees."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.evaluator import Evaluator
-from wdn.model.arrays import Designs, Floats
+from wdn.evaluation.exported import exported_standings
+from wdn.evaluation.phrases import placed_breach
+from wdn.evaluation.readings import LEAST_FLOW
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.standing import Violation
+from wdn.evaluation.verdict import solved_row
+from wdn.model.arrays import Design, Designs, Floats
+from wdn.model.errors import InputError
 from wdn.model.network import Network
 from wdn.model.run import EpanetCheck
 from wdn.model.scores import Column, Scores
-from wdn.model.solution import Solution
+from wdn.model.solution import Solution, Solver
 
 ALLOWANCE = 0.005
 """In m and m/s. EPANET's rounded unit constants move heads by about a millimetre."""
 RELATIVE_ALLOWANCE = 5e-5
 """Of the range of heads: those constants matter more where hundreds of metres are lost."""
-LEAST_FLOW = 1e-6
-"""In m³/s; above what leaks through a shut check valve."""
+RUN_ALLOWANCE = 0.05
+"""In m, between the heads of two runs, whose tanks drift apart."""
+EXPORT_ALLOWANCE = 0.02
+"""In m. An exported file is run at its own accuracy, which is seldom tight."""
 MOST_SHOWN = 5
 
 
-def check_with_epanet(evaluator: Evaluator, designs: Designs, scores: Scores) -> EpanetCheck:
-    study = evaluator.study
-    epanet = EpanetScorer(study)
+@dataclass(frozen=True, eq=False)
+class Finding:
+    head_difference: float = 0.0
+    disagreement: str | None = None
+    true_scores: Floats | None = None
+    """Set if the design was called feasible, and is not."""
+    thorough: bool = False
 
-    def compare(index: int) -> tuple[float, str | None]:
-        design, name = designs[index], f"the design that costs {scores.cost[index]:,.0f}"
-        result = epanet.simulate(design)
-        solutions = [case.solution for case in result.cases]
-        if not all(solution.converged for solution in solutions):
-            return 0.0, f"EPANET does not converge on {name}."
-        heads, _ = evaluator.hydraulics(design)
-        cases = zip(solutions, heads, strict=True)
-        gaps = np.max([_gaps(study.network, *case) for case in cases], axis=0)
-        gap, node = float(gaps.max()), study.network.nodes[int(gaps.argmax())].id
+
+class EpanetChecker:
+    """Remembers what it found, so that no design is solved twice."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._study = evaluator, evaluator.study
+        self._network = evaluator.study.network
+        self._epanet = EpanetScorer(evaluator.study)
+        self._findings: dict[bytes, Finding] = {}
+
+    def check(self, designs: Designs, scores: Scores, *, thoroughly: bool = False) -> None:
+        """A thorough check also asks `simulate`, and runs the user's own file as exported."""
+
+        def examine(index: int) -> Finding:
+            design, feasible = designs[index], bool(scores.feasible[index])
+            name = f"the design that costs {scores.cost[index]:,.0f}"
+            finding = self._findings.get(design.tobytes()) or self._solved(design, name, feasible)
+            if thoroughly and feasible and finding.true_scores is None and not finding.thorough:
+                return replace(self._examined(design, name, finding), thorough=True)
+            return finding
+
+        findings = self._evaluator.threads.map(examine, range(len(designs)))
+        self._findings.update(zip(map(np.ndarray.tobytes, designs), findings, strict=True))
+
+    def rejects(self, design: Design) -> bool:
+        return self._findings.get(design.tobytes(), Finding()).true_scores is not None
+
+    def true_scores(self, design: Design) -> Floats:
+        row = self._findings[design.tobytes()].true_scores
+        return simulate(self._study, design).scores if row is None else row
+
+    def rejections(self) -> list[str]:
+        """A warning on the designs that were wrongly called feasible, if there were any."""
+        why = [f.disagreement for f in self._findings.values() if f.true_scores is not None]
+        if not why:
+            return []
+        which = "one design, so it is" if len(why) == 1 else f"{len(why):,} designs, so they are"
+        return [f"The final check rejected {which} not offered as feasible. {why[0]}"]
+
+    def summary(self, designs: Designs) -> EpanetCheck:
+        """Of those among these designs that were checked."""
+        found = [each for design in designs if (each := self._findings.get(design.tobytes()))]
+        said = [each.disagreement for each in found if each.disagreement]
+        if len(said) > MOST_SHOWN:
+            said[MOST_SHOWN:] = [f"It disagrees on {len(said) - MOST_SHOWN:,} more designs."]
+        greatest = max((each.head_difference for each in found), default=0.0)
+        return EpanetCheck(len(found), greatest, tuple(said))
+
+    def _solved(self, design: Design, name: str, feasible: bool) -> Finding:
+        result = self._epanet.simulate(design)
+        if not result.converged:
+            unsolved = result.scores if feasible else None
+            return Finding(0.0, f"EPANET does not converge on {name}.", unsolved)
+        gap, node, allowed = self._head_gap(result, design)
         excess = result.scores[Column.WORST_VIOLATION]
-        if scores.feasible[index] and excess > ALLOWANCE:
-            return gap, f"EPANET finds that {name} misses a limit by {excess:.3f} m or m/s."
-        if gap > max(ALLOWANCE, RELATIVE_ALLOWANCE * np.ptp([each.head for each in solutions])):
-            return gap, f"EPANET's head at node {node} differs by {gap:.3f} m in {name}."
-        return gap, None
+        if feasible and excess > 0:
+            # Within the allowance, the word is with the solver that users will see.
+            judge = result if excess > ALLOWANCE else simulate(self._study, design)
+            if not judge.feasible:
+                return _rejection(judge, "EPANET", name, gap)
+        if gap > allowed:
+            return Finding(gap, f"EPANET's head at node {node} differs by {gap:.3f} m in {name}.")
+        return Finding(gap)
 
-    results = evaluator.threads.map(compare, range(len(designs)))
-    findings = [finding for _, finding in results if finding]
-    if len(findings) > MOST_SHOWN:
-        findings[MOST_SHOWN:] = [f"It disagrees on {len(findings) - MOST_SHOWN:,} more designs."]
-    return EpanetCheck(len(designs), max(gap for gap, _ in results), tuple(findings))
+    def _examined(self, design: Design, name: str, finding: Finding) -> Finding:
+        result = simulate(self._study, design)
+        if not result.feasible:
+            return _rejection(result, "The full simulation", name)
+        try:
+            exported = exported_standings(result)
+        except InputError as error:
+            return replace(finding, disagreement=f"EPANET fails on the export of {name}. {error}")
+        broken = [each for standing in exported for each in standing.violations(self._network, "")]
+        worst = max(broken, key=lambda each: each.excess, default=None)
+        if worst is None or worst.excess <= EXPORT_ALLOWANCE:
+            return finding
+        row = solved_row(self._network, result.cases, exported, 1.0)
+        row[[Column.COST, Column.ENERGY_COST]] = result.scores[[Column.COST, Column.ENERGY_COST]]
+        return Finding(0.0, _miss("EPANET, given the exported file,", name, worst), row)
+
+    def _head_gap(self, result: Simulation, design: Design) -> tuple[float, str, float]:
+        """The greatest difference from the search's own solver, its node, and what is allowed."""
+        network, solutions = self._network, [case.solution for case in result.cases]
+        if self._evaluator.solver == Solver.EPANET:
+            return 0.0, "", ALLOWANCE
+        heads = self._evaluator.hydraulics(design)[0][: len(solutions)]
+        gaps = np.max(
+            [_gaps(network, *case) for case in zip(solutions, heads, strict=True)], axis=0
+        )
+        rounding = RELATIVE_ALLOWANCE * np.ptp([each.head for each in solutions])
+        allowed = max(RUN_ALLOWANCE if result.run else ALLOWANCE, rounding)
+        return float(gaps.max()), network.nodes[int(gaps.argmax())].id, allowed
+
+
+def check_with_epanet(evaluator: Evaluator, designs: Designs, scores: Scores) -> EpanetCheck:
+    """Only reports. `search.confirmation` also drops what is rejected."""
+    checker = EpanetChecker(evaluator)
+    checker.check(designs, scores)
+    return checker.summary(designs)
+
+
+def _rejection(result: Simulation, who: str, name: str, gap: float = 0.0) -> Finding:
+    if not result.converged:
+        return Finding(gap, f"{who} does not converge on {name}.", result.scores)
+    return Finding(gap, _miss(who, name, result.violations[0]), result.scores)
+
+
+def _miss(who: str, name: str, worst: Violation) -> str:
+    return f"{who} finds that {name} misses a limit by {worst.excess:.3f} {placed_breach(worst)}."
 
 
 def _gaps(network: Network, epanet: Solution, head: Floats) -> Floats:

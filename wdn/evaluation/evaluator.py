@@ -32,8 +32,9 @@ class Evaluator:
         require_decisions(study)
         self.study = study
         self.threads = Threads(workers)
-        self.solver = Solver.EPANET if study.network.needs_epanet else Solver.KERNEL
-        self._scorer = EpanetScorer(study) if study.network.needs_epanet else KernelScorer(study)
+        on_epanet = study.network.needs_epanet or study.brief.whole_run or study.brief.pumping
+        self.solver = Solver.EPANET if on_epanet else Solver.KERNEL
+        self._scorer = EpanetScorer(study) if on_epanet else KernelScorer(study)
         links = len(study.network.links) * len(study.load_cases)
         self.designs_worth_a_thread = -(-LINKS_WORTH_A_THREAD[self.solver] // links)
 

@@ -52,7 +52,9 @@ def _case_bounds(study: Study) -> tuple[Bounds, ...]:
 
 def changed_bounds(study: Study, case: LoadCase, usual: LoadCase) -> Bounds:
     """For a what-if on the case `usual`, in which the model's own sizes still set the guards."""
-    bounds = study.bounds(case)
+    bounds = study.bounds(case, whole_run=study.follows_run(usual))
+    of_moment = (name for name in bounds.others if LIMIT_KINDS[name].when != When.RUN)
+    bounds = replace(bounds, others={name: bounds.others[name] for name in of_moment})
     if study.follows_run(usual):
         return bounds  # this moment is a step of the run, which has the guards
     inflows = study.state(case=case).demand < 0

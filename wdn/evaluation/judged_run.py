@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from wdn.evaluation.at_rest import later_settings
+from wdn.evaluation.following import completes
 from wdn.evaluation.readings import Outcome
 from wdn.evaluation.standing import Standing, standings
-from wdn.model.arrays import Floats
+from wdn.model.arrays import Floats, read_only
 from wdn.model.limits import Bounds
 from wdn.model.network import State
-from wdn.model.period import Period, RunPlan
+from wdn.model.period import Change, Period, RunPlan
 from wdn.model.solution import Solution
 from wdn.model.study import Study
 
@@ -26,10 +26,11 @@ class JudgedRun:
     """With the bounds that this design and scenario are held to."""
     state: State
     period: Period
+    change: Change | None = None
 
     @property
     def converged(self) -> bool:
-        return bool(self.period.converged.all()) and self.period.seconds[-1] >= self.plan.horizon
+        return completes(self.period, self.plan.horizon)
 
     @cached_property
     def standings(self) -> dict[str, Standing]:
@@ -65,21 +66,18 @@ class JudgedRun:
     def moment(self, step: int) -> tuple[State, Solution]:
         period, network = self.period, self.study.network
         # A link that only the flow has shut is open again in any variation on this state.
-        switched = np.isin(list(network.link_index), list(later_settings(network)))
+        switched = np.isin(list(network.link_index), network.operation.operated_links)
+        state = self.state
+        if self.change and period.seconds[step] >= self.change.start:
+            state = self.change.case.apply(network, state)
         state = replace(
-            self.state,
-            closed=np.where(switched, period.closed[step], self.state.closed),
+            state,
+            closed=np.where(switched, period.closed[step], state.closed),
             demand=period.requested[step],
             source_head=np.where(network.is_source, period.head[step], self.state.source_head),
-            setting=period.setting[step],
+            setting=np.where(switched & ~period.closed[step], period.setting[step], state.setting),
         )
-        solution = Solution(
-            period.solver,
-            bool(period.converged[step]),
-            *(each[step] for each in (period.head, period.flow, period.demand, period.cut_off)),
-            discharge=period.discharge[step],
-        )
-        return state, solution
+        return read_only(state), period.solution(step)
 
 
 def lowest_pressures(outcome: Outcome, bounds: Bounds) -> Floats:

@@ -30,3 +30,8 @@ def breach_text(violation: Violation, units: UnitSystem = SI) -> str:
     relation = "below the least" if kind.side == Side.LEAST else "above the greatest"
     value, bound = unit.format(violation.value), unit.format(violation.bound)
     return f"{kind.reading or kind.quantity} {value}{when} is {relation}, {bound}"
+
+
+def placed_breach(violation: Violation) -> str:
+    """As "at junction 7, where pressure 29.08 m is below the least, 30.00 m"."""
+    return f"at {violation.kind.element} {violation.place}, where {breach_text(violation)}"

@@ -10,9 +10,12 @@ import pandas as pd
 from wdn.evaluation import metrics, verdict
 from wdn.evaluation.judged_run import WHOLE_RUN, JudgedRun, lowest_pressures
 from wdn.evaluation.metrics import FriFactors
+from wdn.evaluation.plausibility import absurdity
+from wdn.evaluation.pumping import energy_of_moment, energy_of_run
 from wdn.evaluation.readings import Outcome
 from wdn.evaluation.solving import ASSUMED_SERVICE_PRESSURE
 from wdn.evaluation.standing import Standing, Violation, standings
+from wdn.hydraulics.energy import EnergyUse
 from wdn.model.arrays import Design, Floats, Ints, frozen, read_only
 from wdn.model.errors import InputError, listing
 from wdn.model.limits import Bounds
@@ -93,6 +96,13 @@ class Simulation:
             raise InputError("This is a simulation of one moment. For its steps, use hour='all'.")
         return self.run
 
+    @cached_property
+    def energy(self) -> EnergyUse | None:
+        """What the pumps use in the model's duration, or else in an hour of this moment."""
+        if self.run:
+            return energy_of_run(self.run) if self.run.converged else None
+        return energy_of_moment(self._outcome) if self.solution.converged else None
+
     @property
     def capital_cost(self) -> float | None:
         return None if self.cost is None else self.cost - (self.energy_cost or 0.0)
@@ -153,8 +163,8 @@ class Simulation:
         """One row of `Column`, with this power in `Column.POWERED_VIOLATION`."""
         network, row = self.study.network, verdict.unsolved_row()
         if self.converged:
-            judged = [*self.cases, self.run] if self.run else self.cases
-            every = [each for part in judged for each in part.standings.values()]
+            every = [each for case in self.cases for each in case.standings.values()]
+            every += self.run.standings.values() if self.run else ()
             row = verdict.solved_row(network, self.cases, [*every, *self.design_checks], exponent)
         if self.converged and self.run:
             # Only at its worst over the run does no deficit mean that the least pressure is met.
@@ -187,7 +197,7 @@ class Simulation:
         """
         of_run = self.run.standings if self.run and self.run.converged else {}
         for standing in of_run.values():
-            yield WHOLE_RUN, standing, self.run and self.run.period.seconds
+            yield WHOLE_RUN, standing, self._whole_run().period.seconds
         for case in self.cases:
             for name, standing in case.standings.items() if case.solution.converged else ():
                 if case.seconds is None or name not in of_run:
@@ -218,6 +228,8 @@ class Simulation:
         notes = []
         if not self.converged:
             notes.append("The hydraulics did not converge, so heads and flows are not reliable.")
+        if absurd := absurdity(self.study.network, self.state, self.solution):
+            notes.append(absurd)
         if self.cut_off:
             subject = "Junction {} is" if len(self.cut_off) == 1 else "Junctions {} are"
             notes.append(f"{subject.format(listing(self.cut_off))} cut off from every source.")

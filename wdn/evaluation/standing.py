@@ -17,6 +17,8 @@ CUT_OFF_SHORTFALL = 1.0
 """The least violation, in m, of a node that has demand and no supply, whatever its limits."""
 ROUND_OFF = 1e-6
 """In m or m/s. A valve that is set to a limit holds it only this closely, and yet meets it."""
+AS_BAD = 1e-3
+"""In m. The time of a violation is the first at which it comes this near to its worst."""
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,8 @@ def judged(
         unsupplied = period.cut_off & (period.requested > 0)
         overshoot[unsupplied] = np.maximum(overshoot[unsupplied], CUT_OFF_SHORTFALL)
     overshoot[np.abs(overshoot) < ROUND_OFF] = 0.0
-    step, first = overshoot.argmax(axis=0), (overshoot > 0).argmax(axis=0)
-    worst = step, np.arange(len(bound))
+    worst, first = (overshoot.argmax(axis=0), np.arange(len(bound))), (overshoot > 0).argmax(axis=0)
+    step = np.maximum((overshoot >= overshoot[worst] - AS_BAD).argmax(axis=0), first)
     cut_off = np.zeros(len(bound), dtype=bool)
     if period and kind.element.is_node:
         cut_off = period.cut_off[worst]

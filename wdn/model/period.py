@@ -33,6 +33,8 @@ class Change(NamedTuple):
     case: LoadCase
     """Its source heads hold a reservoir, but only set the level from which a tank goes on."""
     pressure_driven: PressureDriven | None = None
+    node_factors: tuple[tuple[str, float], ...] = ()
+    """Scale the demand at single junctions, which keeps its pattern."""
 
     def problems(self, network: Network) -> Iterator[str]:
         if not (self.start >= 0 and float(self.start).is_integer()):

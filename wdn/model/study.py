@@ -19,8 +19,10 @@ from wdn.model.decisions import Decision, build_decisions
 from wdn.model.errors import InputError, listing, raise_if_any
 from wdn.model.limits import Bounds, bound_problems, limit_problems, resolve
 from wdn.model.load_case import LoadCase
+from wdn.model.moment import at_hour, peak_hour, requested_at, run_duration
 from wdn.model.network import Network, State
 from wdn.model.option_tables import OptionTables, option_tables
+from wdn.model.period import MOST_STEPS, StepCounter
 
 
 class Study:
@@ -31,6 +33,9 @@ class Study:
         self.file_network = network
         """The network as it was read."""
         adjusted = replace(network, hazen_williams=brief.hazen_williams)
+        if brief.whole_run:
+            StepCounter(network.operation.times, run_duration(network))  # refuses too long a run
+            adjusted = at_hour(adjusted, peak_hour(network))
         self.network, self.decisions = build_decisions(adjusted, brief)
         """`network` also has the parallel pipes that a design may lay, after the file's links."""
         raise_if_any(self._brief_problems())
@@ -108,15 +113,35 @@ class Study:
         return (case or self.load_cases[0]).apply(self.network, state)
 
     def bounds(self, case: LoadCase | None = None, *, whole_run: bool = False) -> Bounds:
+        """As stated, without guards. In a run, every junction that ever draws is a consumer."""
         case = case or self.load_cases[0]
+        in_run = whole_run or self.follows_run(case)
+        demand = self.demand_range(case)[1] if in_run else self.state(case=case).demand
         return resolve(
             [self.brief.limits, case.limits],
             self.network,
-            consumers=self.state(case=case).demand > 0,
+            consumers=demand > 0,
             in_play=(self.tables.decision_of >= 0) | (not self.decisions),
             new=self._new_pipes,
             eased=self.brief.eased,
         )
+
+    def demand_range(self, changes: LoadCase) -> tuple[Floats, Floats]:
+        """Each node's least and greatest demand in a run, before and after these changes."""
+        network, demands = self.network, list(self._demand_range)
+        for usual in self._demand_range:
+            demands.append(changes.apply(network, replace(network.state, demand=usual)).demand)
+        return np.min(demands, axis=0), np.max(demands, axis=0)
+
+    @cached_property
+    def _demand_range(self) -> tuple[Floats, Floats]:
+        network, step = self.network, self.network.operation.times.pattern_step
+        longest = max(map(len, network.operation.patterns.values()), default=1)
+        least = greatest = network.state.demand
+        for period in range(min(longest, MOST_STEPS)):
+            demand = requested_at(network, period * step)
+            least, greatest = np.minimum(least, demand), np.maximum(greatest, demand)
+        return least, greatest
 
     def follows_run(self, case: LoadCase) -> bool:
         """Whether the load case is the peak step of the whole run, and no moment of its own."""

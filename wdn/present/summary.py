@@ -2,10 +2,17 @@
 
 from wdn.model.network import Network
 from wdn.model.run import Ending, Run
-from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.model.units import SI, UnitSystem
-from wdn.present.wording import MEASURES, count, duration, measure, money, percent
+from wdn.present.wording import (
+    MEASURES,
+    count,
+    duration,
+    measure,
+    meets_every_limit,
+    money,
+    percent,
+)
 from wdn.search.compromise import best_for_budget, next_step
 
 MULTIPLES = {2: "doubles", 3: "triples"}
@@ -21,10 +28,11 @@ def headline(run: Run, index: int, units: UnitSystem = SI) -> str:
     least, cost = run.scores.cost[[cheapest, index]]
     price = money(least, currency, short=True)
     if not run.scores.feasible[index]:
-        deficit = measure(run.scores.measure(Objective.DEFICIT)[index], Objective.DEFICIT, units)
-        return f"Accepting a pressure deficit of {deficit} saves {money(least - cost, currency)}."
+        traded = measure(run.scores.measure(run.objective)[index], run.objective, units)
+        noun = MEASURES[run.objective].noun
+        return f"Accepting a {noun} of {traded} saves {money(least - cost, currency)}."
     if index == cheapest:
-        return f"The cheapest design found that meets every limit costs {price}."
+        return f"The cheapest design found that {meets_every_limit(run.study)} costs {price}."
     extra = percent(cost / least - 1) if least > 0 else money(cost, currency, short=True)
     return f"{extra} more than the cheapest design {_gain(run, cheapest, index)}."
 
@@ -52,7 +60,7 @@ def step_up(run: Run, index: int, units: UnitSystem = SI) -> str:
     if step is None:
         return f"No design found has a better {noun}, at any price."
     price, change = money(step.extra_cost, currency), _change(run, index, step.index, units)
-    verb = "lowers" if run.objective == Objective.DEFICIT else "raises"
+    verb = MEASURES[run.objective].improves
     sentence = f"The next step up costs {price} more and {verb} the {noun} by {change}."
     farther = best_for_budget(cost, benefit, cost[index] * (1 + STRIDE))
     if farther is None or cost[farther] <= cost[step.index]:
@@ -66,7 +74,7 @@ def step_up(run: Run, index: int, units: UnitSystem = SI) -> str:
 
 def _change(run: Run, before: int, after: int, units: UnitSystem) -> str:
     old, new = run.scores.measure(run.objective)[[before, after]]
-    if run.objective == Objective.DEFICIT or old <= 0:
+    if MEASURES[run.objective].quantity or old <= 0:
         return measure(abs(new - old), run.objective, units)
     return percent(new / old - 1)
 
@@ -87,7 +95,7 @@ def solver_reason(network: Network) -> str:
 
 
 def agreement(run: Run) -> str:
-    if run.solver == Solver.EPANET:
+    if run.solver == Solver.EPANET and not (run.check and run.check.disagreements):
         return "These figures are EPANET's own."
     if run.check is None or not run.check.designs:
         return "EPANET has not checked these designs."

@@ -6,6 +6,7 @@ import re
 from wdn.evaluation.phrases import breach_text
 from wdn.evaluation.standing import Violation
 from wdn.model.measures import MEASURES, Objective, find_objective
+from wdn.model.moment import varies
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem
 
@@ -67,6 +68,18 @@ def violation_text(violation: Violation, study: Study, units: UnitSystem = SI) -
     words = words[0].upper() + words[1:]
     named = len(study.load_cases) > 1 and violation.seconds is None
     return f"{words} ({violation.case})" if named else words
+
+
+def limit_scope(study: Study) -> str:
+    """What must follow "meets every limit", wherever that means less than "works all day"."""
+    if study.brief.whole_run or not varies(study.file_network):
+        return ""
+    return f" at hour {study.network.hour:g} alone"
+
+
+def meets_every_limit(study: Study) -> str:
+    eased = f" (eased at {count(len(study.brief.eased), 'junction')})" * bool(study.brief.eased)
+    return f"meets every limit{eased}{limit_scope(study)}"
 
 
 def place_name(violation: Violation) -> str:

@@ -5,20 +5,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from wdn.evaluation.epanet_check import check_with_epanet
-from wdn.evaluation.evaluator import Evaluator
 from wdn.model.errors import InputError
+from wdn.model.measures import find_objective
 from wdn.model.run import Budget, Run
 from wdn.model.scores import Objective
-from wdn.model.solution import Solver
 from wdn.model.study import Study
-from wdn.search.compromise import young
+from wdn.search.confirmation import confirmed, with_compromise
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.presets import Setup, find_preset
-from wdn.search.registry import find_objective, make_optimizer
+from wdn.search.registry import make_optimizer
 from wdn.search.runner import run_search
 from wdn.search.settings import idle_warnings
 from wdn.whatif.feasibility import supply_warnings
+from wdn.whatif.whole_day import design_warnings
 
 
 def optimize(
@@ -51,7 +50,7 @@ def optimize(
     warnings = (*idle_warnings(setup.optimizer), *shortages)
 
     def annotated(run: Run) -> Run:
-        return replace(run, compromise=_compromise(run), warnings=warnings)
+        return replace(with_compromise(run), warnings=warnings)
 
     run = run_search(
         study,
@@ -63,10 +62,8 @@ def optimize(
         on_progress=(lambda run: on_progress(annotated(run))) if on_progress else None,
         cancel=cancel,
     )
-    if run.solver != Solver.EPANET:
-        check = check_with_epanet(Evaluator(study, workers), run.designs, run.scores)
-        run = replace(run, check=check)
-    return annotated(run)
+    run = confirmed(replace(run, warnings=warnings), workers)
+    return replace(run, warnings=(*design_warnings(study, run.designs[run.chosen]), *run.warnings))
 
 
 def set_up(
@@ -101,9 +98,3 @@ def _optimizer(algorithm: Optimizer | str, settings: Mapping[str, Any] | None) -
     if settings:
         raise InputError("Give settings with an algorithm's name, not with a ready optimiser.")
     return algorithm
-
-
-def _compromise(run: Run) -> int | None:
-    if run.objective == Objective.COST or not run.feasible:
-        return None
-    return young(run.scores.cost, run.scores.benefit(run.objective))

@@ -1,42 +1,70 @@
-"""Warns, before a search starts, of pressures that even the largest pipes do not give."""
+"""Warns, before a search starts, of what even the largest pipes do not give."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from wdn.evaluation.phrases import clock
+from wdn.evaluation.plausibility import absurdity, slip_in
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Bools, Floats
 from wdn.model.errors import listing
+from wdn.model.limit_kinds import LIMIT_KINDS, When
+from wdn.model.limits import Limits
 from wdn.model.study import Study
+from wdn.whatif.easing import eased_warnings
 from wdn.whatif.profile import head_profile
+from wdn.whatif.run_feasibility import largest_failure, own_failure, simulate_own_sizes
+
+NO_CONSUMERS = (
+    "No junction draws water at this hour, so the least pressure applies nowhere and the "
+    "smallest pipes will seem good enough. Choose another hour, or add demands."
+)
+NO_LEAST_PRESSURE = (
+    "No least pressure is set, so the smallest pipes will seem good enough and the reliability "
+    "index is unknown. Set one; 30 m is usual."
+)
 
 
 def supply_warnings(study: Study) -> list[str]:
     """Solve the all-largest design; name the nodes that it leaves short, and the likely reason."""
+    return [*_shortages(study), *_unused_limits(study), *eased_warnings(study)]
+
+
+def _shortages(study: Study) -> Iterator[str]:
+    own = simulate_own_sizes(study) if study.brief.whole_run else None
+    if own and (failure := own_failure(own)):
+        yield failure
     if not any(np.isfinite(study.bounds(case).min_pressure).any() for case in study.load_cases):
-        if study.brief.limits.min_pressure is not None:
-            return [
-                "No junction draws water at this hour, so the least pressure applies nowhere and "
-                "the smallest pipes will seem good enough. Choose another hour, or add demands."
-            ]
-        return [
-            "No least pressure is set, so the smallest pipes will seem good enough and the "
-            "reliability index is unknown. Set one; 30 m is usual."
-        ]
+        yield NO_CONSUMERS if study.brief.limits.min_pressure is not None else NO_LEAST_PRESSURE
+        return
+    if own and own.feasible:
+        return  # the largest pipes may drain a tank, and that would prove nothing
     largest = simulate(study, study.largest_design if study.decisions else None)
-    several = len(largest.cases) > 1
-    return [
-        f"Load case '{case.case.name}': {warning}" if several else warning
-        for case in largest.cases
-        for warning in _warnings(case)
-    ]
+    if failure := largest_failure(largest):
+        yield failure
+    elif largest.run and (least := largest.run.standings["min_pressure"]).excess.any():
+        step = int(least.step[least.excess.argmax()])
+        when = clock(largest.run.period.seconds[step])
+        yield from (f"At {when}: {warning}" for warning in _warnings(largest.at_step(step)))
+    for case in largest.cases:
+        if case.run is None or case.case.limits != Limits():
+            label = f"Load case '{case.case.name}': " * (len(largest.cases) > 1)
+            yield from (label + warning for warning in _warnings(case))
+
+
+def _unused_limits(study: Study) -> Iterator[str]:
+    on_tanks = any(LIMIT_KINDS[name].when == When.RUN for name in study.bounds().others)
+    if on_tanks and not study.brief.whole_run:
+        yield "The limits on tanks have no effect at a single moment. Use --hour all."
 
 
 def _warnings(case: Simulation) -> Iterator[str]:
-    if not case.converged:
-        yield "The hydraulics do not converge with every pipe at its largest size."
-        return
     network, solution = case.study.network, case.solution
+    if not solution.converged:
+        cause = absurdity(network, case.state, solution) or ""
+        yield f"The hydraulics do not converge with every pipe at its largest size. {cause}".strip()
+        return
     lacking = case.standings["min_pressure"].excess
     required_head = network.elevation + case.bounds.min_pressure
     highest_head = solution.head[~solution.cut_off].max()
@@ -53,7 +81,7 @@ def _warnings(case: Simulation) -> Iterator[str]:
         worst = int(np.argmax(lacking * too_high))
         supply = "sources and pumps give" if network.is_pump.any() else "highest source gives"
         yield (
-            f"{_shortage(case, too_high, lacking)} The ground is too high for the source: node "
+            f"{_shortage(case, too_high, lacking)} The ground is too high for the source: junction "
             f"{network.nodes[worst].id} needs a head of {required_head[worst]:,.2f} m, and the "
             f"{supply} {highest_head:,.2f} m."
         )
@@ -65,12 +93,12 @@ def _warnings(case: Simulation) -> Iterator[str]:
 def _names(case: Simulation, nodes: Bools, lacking: Floats) -> str:
     worst_first = sorted(np.flatnonzero(nodes), key=lambda node: -lacking[node])
     ids = listing(case.study.network.nodes[node].id for node in worst_first)
-    return f"node {ids}" if len(worst_first) == 1 else f"nodes {ids}"
+    return f"junction {ids}" if len(worst_first) == 1 else f"junctions {ids}"
 
 
 def _shortage(case: Simulation, nodes: Bools, lacking: Floats) -> str:
     most = (case.bounds.min_pressure - case.pressure)[nodes].max()
-    amount = f"{most:,.2f} m" if most >= 0.01 else f"{most:.1g} m"
+    amount = f"{most:,.2f} m" if 0.01 <= most < 1e6 else f"{most:.1g} m"
     return (
         "Even with every pipe at its largest size, the least pressure is missed at "
         f"{_names(case, nodes, lacking)}, by {'up to ' * int(nodes.sum() > 1)}{amount}."
@@ -84,13 +112,15 @@ def _reason(case: Simulation, node: int) -> str:
     needed, top = route["required_head"].iloc[-1], route["head"].max()
     if needed > top:
         return (
-            f"The ground is likely too high for source {route.index[0]}, which feeds node {name}: "
-            f"it needs a head of {needed:,.2f} m, and its supply starts at {top:,.2f} m."
+            f"The ground is likely too high for source {route.index[0]}, which feeds junction "
+            f"{name}: it needs a head of {needed:,.2f} m, and its supply starts at {top:,.2f} m."
         )
     losses = -np.diff(route["head"])
     link = study.network.link_index[route["link"].iloc[1 + int(np.argmax(losses))]]
+    if slip := slip_in(study.network, case.state, case.solution, link):
+        return slip
     culprit = study.network.links[link]
-    where = f"{culprit.kind} {culprit.id} loses {losses.max():,.2f} m on the way to node {name}"
+    where = f"{culprit.kind} {culprit.id} loses {losses.max():,.2f} m on the way to junction {name}"
     if study.tables.decision_of[link] >= 0:
         return f"The largest size is likely too small for the demand: {where}."
     return f"The likely bottleneck is not among the decisions: {where}."

@@ -78,6 +78,8 @@ class _Run:
     def _apply(self, change: Change) -> None:
         network, table, case = self._network, self._table, change.case
         self._base = self._base * case.demand_factor
+        for name, factor in change.node_factors:
+            self._base[table.node == network.node_index[name]] *= factor
         for name, flow in case.demands.items():
             rows = table.node == network.node_index[name]
             self._base[rows] = np.where(table.pattern[rows] == 0, flow, 0.0)
@@ -176,7 +178,9 @@ def _gated_steps(
     if model := change.pressure_driven:
         model = replace(model, required=np.pad(model.required, (0, len(gates)), mode="edge"))
     own = [network.link_index[name] for name in gates]
-    for step in Runner(gated).steps(State(**padded), seconds, Change(change.start, case, model)):
+    for step in Runner(gated).steps(
+        State(**padded), seconds, change._replace(case=case, pressure_driven=model)
+    ):
         step.closed[own] |= step.closed[-len(gates) :]
         step.flow[step.closed] = 0.0
         arrays = {name: each for name, each in vars(step).items() if isinstance(each, np.ndarray)}

@@ -1,0 +1,72 @@
+"""Judges a design by what EPANET makes of the user's own file, with none of our model between."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wdn.evaluation.readings import Outcome
+from wdn.evaluation.simulation import Simulation
+from wdn.evaluation.standing import Standing, standings
+from wdn.io.inp.export import export_inp
+from wdn.io.inp.exported_run import ExportedRun, run_exported
+from wdn.model.errors import InputError
+from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.moment import requested_at, seconds_of
+from wdn.model.network import EPANET_HAZEN_WILLIAMS, HeadLossLaw, Network
+from wdn.model.period import Period
+from wdn.model.solution import Solver
+
+UNREPORTED = ("backflow", "trapped_inflow", "rating")
+"""These need to know what leaks, and which junctions are cut off."""
+
+
+def exported_standings(result: Simulation) -> list[Standing]:
+    """Against the limits of the run, or of the load case that the file itself describes.
+
+    None are given where the file is not meant to give our figures. Raises InputError if EPANET
+    does not get through the file.
+    """
+    study, network = result.study, result.study.network
+    plain = next((case for case in result.cases if case.case.is_plain), None)
+    own_constant = not math.isclose(network.hazen_williams, EPANET_HAZEN_WILLIAMS, rel_tol=5e-5)
+    if network.file is None or (own_constant and network.law == HeadLossLaw.HAZEN_WILLIAMS):
+        return []
+    if result.run:
+        bounds, seconds, hour = result.run.plan.bounds, result.run.plan.horizon, 0.0
+        cut_off = np.logical_or.reduce(result.run.period.cut_off)
+    elif plain:
+        bounds, seconds, hour, cut_off = plain.bounds, 0, network.hour, plain.solution.cut_off
+    else:
+        return []
+    content = export_inp(study, result.design).content
+    ran = run_exported(content, seconds, hour=hour, encoding=network.file.encoding)
+    if ran.seconds[-1] < seconds or not ran.converged.any():
+        raise InputError("It does not balance with the file's own accuracy and number of trials.")
+    period = _period(network, ran.in_order_of(network), seconds_of(hour))
+    bounds = replace(bounds, others={k: v for k, v in bounds.others.items() if k not in UNREPORTED})
+    judged = standings(Outcome(study, result.state.diameter, period), bounds)
+    # EPANET gives any head at all to a junction that is shut in.
+    return [
+        each.only(~cut_off) if LIMIT_KINDS[name].element.is_node else each
+        for name, each in judged.items()
+    ]
+
+
+def _period(network: Network, ran: ExportedRun, offset: int) -> Period:
+    """Of the steps that EPANET balanced."""
+    seconds = ran.seconds[ran.converged]
+    head, flow, demand = (each[ran.converged] for each in (ran.head, ran.flow, ran.demand))
+    return Period(
+        Solver.EPANET,
+        seconds,
+        converged=np.ones(len(seconds), dtype=bool),
+        head=head,
+        flow=flow,
+        requested=np.array([requested_at(network, offset + now) for now in seconds.tolist()]),
+        demand=demand,
+        discharge=np.zeros(head.shape),
+        cut_off=np.zeros(head.shape, dtype=bool),
+        closed=flow == 0,
+        setting=np.broadcast_to(network.state.setting, flow.shape),
+    )

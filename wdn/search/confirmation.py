@@ -1,0 +1,92 @@
+"""The final check of a run. A design that it rejects is dropped, and the next one is offered."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wdn.evaluation.epanet_check import EpanetChecker
+from wdn.evaluation.evaluator import Evaluator
+from wdn.evaluation.run_plan import designs_within
+from wdn.model.arrays import Designs, Ints
+from wdn.model.run import Run
+from wdn.model.scores import Objective, Scores
+from wdn.model.solution import Solver
+from wdn.search.compromise import young
+
+MOST_LINK_SOLVES = 1_000_000
+"""Spent on the designs of a front that are not marked. The marked ones are always checked."""
+PATIENCE = 4
+"""After each so many rejections, twice as many unchecked neighbours go with the next."""
+
+
+def with_compromise(run: Run) -> Run:
+    if run.objective == Objective.COST or not run.feasible:
+        return replace(run, compromise=None)
+    return replace(run, compromise=young(run.scores.cost, run.scores.benefit(run.objective)))
+
+
+def confirmed(run: Run, workers: int | None) -> Run:
+    """The run with its compromise marked, and nothing in it that the check has rejected."""
+    evaluator = Evaluator(run.study, workers)
+    checker = EpanetChecker(evaluator)
+    # Where EPANET made the scores, it would only repeat itself on the unmarked designs.
+    affordable = 0 if run.solver == Solver.EPANET else designs_within(run.study, MOST_LINK_SOLVES)
+    sample = np.linspace(0, len(run.designs) - 1, min(affordable, len(run.designs))).astype(int)
+    checker.check(run.designs[sample], run.scores[sample])
+
+    result = _sifted(run, checker)
+    if run.feasible and not result.feasible:
+        result = _with_fallback(run, result, checker, evaluator)
+    history = tuple(each for each in run.history if not checker.rejects(each.design))
+    return replace(
+        with_compromise(result),
+        history=history or run.history[:1],
+        check=checker.summary(result.designs),
+        warnings=(*run.warnings, *checker.rejections()),
+    )
+
+
+def _sifted(run: Run, checker: EpanetChecker) -> Run:
+    """Drops rejected designs until those that are marked have all passed."""
+    rejections = 0
+    while len((run := _only(run, _unrejected(run.designs, checker))).designs):
+        run = with_compromise(run)
+        marked = np.unique([run.cheapest, run.chosen, run.compromise or 0])
+        checker.check(run.designs[marked], run.scores[marked], thoroughly=True)
+        failed = [index for index in marked if checker.rejects(run.designs[index])]
+        if not failed:
+            break
+        rejections += 1
+        doubtful = np.arange(failed[0], failed[0] + 2 ** (rejections // PATIENCE))
+        doubtful = doubtful[doubtful < len(run.designs) - 1]
+        run = _only(run, np.setdiff1d(np.arange(len(run.designs)), doubtful))
+    return run
+
+
+def _with_fallback(run: Run, rest: Run, checker: EpanetChecker, evaluator: Evaluator) -> Run:
+    """The last milestone that passes joins what is left; if none does, nothing is feasible."""
+    earlier = [each.design for each in reversed(run.history) if each.violation == 0]
+    designs = np.array(earlier or [run.designs[run.cheapest]])
+    milestones = replace(
+        run, objective=Objective.COST, designs=designs, scores=evaluator.evaluate(designs)
+    )
+    found = _sifted(milestones, checker)
+    if found.feasible:
+        design, row = found.designs[0], found.scores.table[0]
+    else:
+        design = run.designs[run.cheapest]
+        row = checker.true_scores(design)
+    cheaper = _only(rest, np.flatnonzero(rest.scores.cost < row[0]))
+    return replace(
+        run,
+        designs=np.vstack([cheaper.designs, design]),
+        scores=Scores(np.vstack([cheaper.scores.table, row])),
+    )
+
+
+def _unrejected(designs: Designs, checker: EpanetChecker) -> Ints:
+    return np.flatnonzero([not checker.rejects(design) for design in designs])
+
+
+def _only(run: Run, rows: Ints) -> Run:
+    return replace(run, designs=run.designs[rows], scores=run.scores[rows], compromise=None)

@@ -1,0 +1,114 @@
+"""Lowers the least pressure at the junctions where no sizing can meet it."""
+
+import math
+
+import numpy as np
+
+from wdn.evaluation.at_rest import rest_heads
+from wdn.evaluation.guards import own_sizes
+from wdn.evaluation.run_plan import designs_within
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.model.arrays import Design, Floats
+from wdn.model.errors import MOST_NAMES_SHOWN
+from wdn.model.scores import Column
+from wdn.model.study import Study
+
+MARGIN = 0.5
+"""In m under what can be reached, so that the last millimetre asks for no huge pipes."""
+NEAR = 0.5
+"""In m. The model's own sizes meet an eased limit if they come this close to it."""
+MOST_LINK_SOLVES, MOST_ROUNDS = 200_000, 12
+"""For each round of the search for a sizing that does better than the largest."""
+
+
+def ease_limits(study: Study) -> Study:
+    """The eased limits are those of one sizing, so they can all be met together.
+
+    A junction that no water reaches is not eased: no limit would mend that.
+    """
+    plain = study.revised(eased={}) if study.brief.eased else study
+    own = simulate(plain, _covering_design(plain) if plain.decisions else None)
+    reached = _short_pressures(_best_attempt(plain, own))
+    eased = np.where(reached < 0, reached - MARGIN, np.maximum(reached - MARGIN, 0))
+    as_it_is = _short_pressures(own)
+    eased = np.where(as_it_is > eased - NEAR, np.minimum(eased, as_it_is - 0.01), eased)
+    nodes = study.network.nodes
+    return plain.revised(
+        eased={
+            nodes[i].id: math.floor(10 * eased[i]) / 10 for i in np.flatnonzero(reached < np.inf)
+        }
+    )
+
+
+def eased_warnings(study: Study) -> list[str]:
+    """Lists every eased junction, the lowest first."""
+    eased = sorted(study.brief.eased.items(), key=lambda item: item[1])
+    if not eased:
+        return []
+    where = f"{len(eased):,} junctions" if len(eased) > MOST_NAMES_SHOWN else "these junctions"
+    listed = ", ".join(f"{node} ({pressure:g} m)" for node, pressure in eased)
+    return [f"The least pressure is eased at {where}, where no sizing can meet it: {listed}."]
+
+
+def _covering_design(study: Study) -> Design:
+    """The model's own sizes, or else the smallest options that are no smaller."""
+    if study.file_design is not None:
+        return study.file_design
+    tables, design = study.tables, np.zeros(len(study.decisions), dtype=np.int64)
+    enough = tables.diameter >= own_sizes(study).diameter[:, None] * (1 - 1e-3)
+    first = np.where(enough.any(axis=1), enough.argmax(axis=1), enough.shape[1])
+    in_play = tables.decision_of >= 0
+    np.maximum.at(design, tables.decision_of[in_play], first[in_play])
+    return np.minimum(design, study.largest_design).astype(np.int16)
+
+
+def _short_pressures(result: Simulation) -> Floats:
+    """The lowest pressure at each junction that misses its limit; infinite at the others."""
+    lowest = np.full(len(result.study.network.nodes), np.inf)
+    for _, standing, _ in result.distinct_standings():
+        if standing.kind.name == "min_pressure":
+            short = (standing.overshoot > 0) & ~standing.cut_off
+            lowest = np.where(short, np.minimum(lowest, standing.value), lowest)
+    return lowest
+
+
+def _rank(result: Simulation) -> tuple[bool, bool, int, float]:
+    unsound = any(each.kind.guard or each.cut_off for each in result.violations)
+    short = int(np.isfinite(_short_pressures(result)).sum())
+    return not result.converged, unsound, short, result.scores[Column.MIN_PRESSURE]
+
+
+def _best_attempt(study: Study, own: Simulation) -> Simulation:
+    if not study.decisions:
+        return own
+    best = min(simulate(study, study.largest_design), own, key=_rank)
+    network = study.network
+    least = np.max([case.bounds.min_pressure for case in best.cases], axis=0)
+    within_reach = network.elevation + least <= rest_heads(study)
+    if network.is_source.sum() > 1 and (np.isfinite(_short_pressures(best)) & within_reach).any():
+        return min(best, simulate(study, _narrowed(best)), key=_rank)
+    return best
+
+
+def _narrowed(start: Simulation) -> Design:
+    """Between two sources, a narrower pipe holds up the head on its higher side."""
+    from wdn.evaluation.evaluator import Evaluator  # only now is numba worth loading
+
+    study, decision_of = start.study, start.study.tables.decision_of
+    design = np.array(start.design, dtype=np.int16)
+    busiest = decision_of[np.argsort(-np.abs(start.solution.flow), kind="stable")]
+    tried = list(dict.fromkeys(busiest[busiest >= 0]))
+    tried = tried[: designs_within(study, MOST_LINK_SOLVES) // 3]
+    evaluator = Evaluator(study)
+    for _ in range(MOST_ROUNDS if tried else 0):
+        trials = np.tile(design, (1 + 3 * len(tried), 1))
+        for row, decision in enumerate(tried):
+            now, most = design[decision], study.largest_design[decision]
+            trials[1 + 3 * row : 4 + 3 * row, decision] = 0, now // 2, most
+        table = evaluator.evaluate(trials).table
+        no_worse = table[:, Column.OTHER_LIMITS] <= table[0, Column.OTHER_LIMITS]
+        best = int(np.argmin(np.where(no_worse, table[:, Column.MIN_PRESSURE].round(3), np.inf)))
+        if best == 0:
+            break
+        design = trials[best]
+    return design
