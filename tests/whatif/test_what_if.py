@@ -147,7 +147,7 @@ def test_the_profile_follows_the_main_flow(study):
 
 
 def test_a_node_that_is_cut_off_has_no_profile(study, design):
-    with pytest.raises(InputError, match="No water reaches node 7"):
+    with pytest.raises(InputError, match="No water reaches junction 7"):
         head_profile(simulate(study, design, Scenario(closed=("6", "8"))), "7")
 
 
@@ -194,7 +194,7 @@ def test_supply_warnings_name_the_nodes_and_the_reason(study, one_pipe):
 
     out = LoadCase("Out", closed=("6", "8"))
     [dry] = supply_warnings(study.revised(load_cases=(LoadCase(), out)))
-    assert dry.startswith("Load case 'Out': No water reaches node 7")
+    assert dry.startswith("Load case 'Out': No water reaches junction 7")
 
 
 def test_a_scenario_goes_on_top_of_a_load_case_given_by_name():
