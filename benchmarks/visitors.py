@@ -14,12 +14,10 @@ from pathlib import Path
 
 import psutil
 from streamlit.proto.Alert_pb2 import Alert
-from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.Element_pb2 import Element
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import ClientConnection, connect
 
 from tests.browser.harness import PATIENCE, serve
+from tests.browser.protocol import Client, connected
 
 PAGES = ("overview", "network", "optimize", "trade_offs", "what_if", "experiments")
 PAUSE = 1.0
@@ -27,8 +25,8 @@ PAUSE = 1.0
 
 
 class Visitor:
-    def __init__(self, socket: ClientConnection) -> None:
-        self.socket = socket
+    def __init__(self, client: Client) -> None:
+        self.client = client
         self.seconds: dict[str, list[float]] = defaultdict(list)
         self.errors: list[str] = []
         self.searches = 0
@@ -45,13 +43,10 @@ class Visitor:
                 time.sleep(PAUSE)
 
     def open(self, page: str, pressing: str | None = None) -> list[Element]:
-        request = BackMsg()
-        request.rerun_script.page_name = "" if page == PAGES[0] else page
-        if pressing:
-            request.rerun_script.widget_states.widgets.add(id=pressing, trigger_value=True)
         asked = time.perf_counter()
-        self.socket.send(request.SerializeToString())
-        elements = self._read_page()
+        elements = self.client.open(
+            page, {"id": pressing, "trigger_value": True} if pressing else None
+        )
         self.seconds[page].append(time.perf_counter() - asked)
         self.errors += [f"{page}: {e.exception.type}" for e in elements if e.HasField("exception")]
         self.errors += [
@@ -59,24 +54,11 @@ class Visitor:
         ]
         return elements
 
-    def _read_page(self) -> list[Element]:
-        elements = []
-        while True:
-            reply = ForwardMsg.FromString(self.socket.recv(PATIENCE, decode=False))
-            if reply.delta.HasField("new_element"):
-                elements.append(reply.delta.new_element)
-            if reply.HasField("page_not_found"):
-                self.errors.append(f"There is no page {reply.page_not_found.page_name}.")
-            finished = reply.HasField("script_finished")
-            if finished and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                return elements
-
 
 def visit(url: str, seconds: float) -> Visitor:
     """With no time to browse, wait for the first recommendation and open each page once."""
-    address = url.replace("http", "ws", 1) + "/_stcore/stream"
-    with connect(address, max_size=None, proxy=None) as socket:
-        visitor = Visitor(socket)
+    with connected(url) as client:
+        visitor = Visitor(client)
         if seconds:
             visitor.browse(time.monotonic() + seconds)
             return visitor
@@ -95,6 +77,8 @@ def report(visitors: list[Visitor], megabytes: list[float]) -> None:
     for page in PAGES:
         times = [each for visitor in visitors for each in visitor.seconds[page]]
         print(f"| {page} | {len(times)} | {statistics.median(times):.2f} | {max(times):.2f} |")
+    every = [each for visitor in visitors for page in PAGES for each in visitor.seconds[page]]
+    print(f"| all | {len(every)} | {statistics.median(every):.2f} | {max(every):.2f} |")
     errors = [error for visitor in visitors for error in visitor.errors]
     searches = sum(visitor.searches for visitor in visitors)
     print(f"\n{len(visitors)} visitors started {searches} searches and met {len(errors)} errors.")
@@ -104,6 +88,11 @@ def report(visitors: list[Visitor], megabytes: list[float]) -> None:
     )
     if errors:
         raise SystemExit("\n".join(dict.fromkeys(errors)))
+
+
+def memory(server: psutil.Process) -> float:
+    """In MB, with the processes that search."""
+    return sum(each.memory_info().rss for each in (server, *server.children())) / 1e6
 
 
 def main() -> None:
@@ -118,12 +107,12 @@ def main() -> None:
     ):
         visit(server.url, 0)
         process = psutil.Process(server.pid)
-        megabytes = [process.memory_info().rss / 1e6]
+        megabytes = [memory(process)]
         visits = [
             pool.submit(visit, server.url, arguments.seconds) for _ in range(arguments.visitors)
         ]
         while wait(visits, timeout=0.5).not_done:
-            megabytes.append(process.memory_info().rss / 1e6)
+            megabytes.append(memory(process))
         report([each.result() for each in visits], megabytes)
 
 

@@ -113,7 +113,7 @@ def test_a_deep_link_to_a_fresh_server_has_the_frame_and_the_saved_runs(
         settle(page)
         button(page, "Open a run").click()
         page.get_by_role("dialog").get_by_text("Open", exact=True).click()
-        expect(page.get_by_text(f"at node {HOSTILE}")).to_be_visible()
+        expect(page.get_by_text(f"at junction {HOSTILE}")).to_be_visible()
         expect(pipe_tooltip(page)).to_contain_text(f"Pipe {HOSTILE}")
         go_to(page, "Overview")
         expect(page.get_by_text(f"8 pipes of {HOSTILE}")).to_be_visible()
@@ -132,7 +132,7 @@ def test_visitors_see_only_their_own_runs(browser, page, tmp_path, hostile_run):
         chooser.set_input_files({**upload, "buffer": upload["buffer"][:500]})
         expect(page.get_by_role("dialog").get_by_role("alert")).to_contain_text("a.wdn")
         chooser.set_input_files(upload)
-        expect(page.get_by_text(f"at node {HOSTILE}")).to_be_visible()
+        expect(page.get_by_text(f"at junction {HOSTILE}")).to_be_visible()
 
         with new_page(browser) as other:
             other.goto(f"{hosted.url}/optimize")

@@ -73,7 +73,7 @@ def test_with_nothing_feasible_the_report_says_so_and_names_the_nodes():
     study = load_study("two-loop", min_pressure=50)
     text = Page(report_html(optimize(study, "cost", "ga", max_evaluations=200))).text
     assert "should not be built" in text
-    assert "Node 6: Pressure" in text
+    assert "Junction 6: Pressure" in text
 
 
 def test_the_report_follows_the_units_of_the_file():

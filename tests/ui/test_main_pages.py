@@ -13,10 +13,9 @@ from wdn.io.runs.folder import RunStore, data_folder
 from wdn.io.runs.run_file import SavedRun
 from wdn.io.studies.load import load_study
 from wdn.model.run import Ending, EpanetCheck
+from wdn.search.background.pool import POOL
 from wdn.search.optimization import optimize
 from wdn.search.registry import OPTIMIZERS
-from wdn.ui import searches
-from wdn.ui.results.front import FrontChart
 from wdn.ui.workspace import Workspace
 
 APP = Path(__file__).parents[2] / "app.py"
@@ -82,16 +81,8 @@ def test_with_nothing_feasible_the_broken_limits_are_named(page):
     app = open_page(page, two_loop_run(min_pressure=46.0))
     assert "No design that was tried meets every limit" in words(app.error)
     assert re.search(
-        r"Node 6: Pressure 4\d\.\d\d m is below the least, 46.00 m", words(app.warning)
+        r"Junction 6: Pressure 4\d\.\d\d m is below the least, 46.00 m", words(app.warning)
     )
-
-
-def test_a_lone_design_is_drawn_on_axes_of_ordinary_width():
-    study = load_study("two-loop", min_pressure=46.0)
-    run = optimize(study.revised(references=()), max_evaluations=500)
-    [dots, *_] = FrontChart(run).chart(run.designs[0]).to_dict()["layer"]
-    low, high = dots["encoding"]["y"]["scale"]["domain"]
-    assert low < 0.9 * run.scores.measure("fri")[0] < 0.8 * high
 
 
 @pytest.mark.parametrize("page", ["network", "optimize", "experiments"])
@@ -189,13 +180,13 @@ def held_search(monkeypatch):
     """Searches that go on until they are stopped; the list has one study for each."""
     started, running = [], threading.Event()
 
-    def search(study, *_, cancel, **__):
-        started.append(study)
+    def search(request, _, cancel):
+        started.append(request.study)
         running.set()
         cancel.wait(90)
         return replace(two_loop_run(), ending=Ending.CANCELLED)
 
-    monkeypatch.setattr(searches, "optimize", search)
+    monkeypatch.setattr(POOL, "search", search)
     app = open_page("optimize")
     named(app.button, "Run").click().run()
     assert running.wait(90)
@@ -218,7 +209,7 @@ def test_a_search_that_dies_leaves_a_message_and_a_working_button(monkeypatch):
     def die(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(searches, "optimize", die)
+    monkeypatch.setattr(POOL, "search", die)
     app = finish(named(open_page("optimize").button, "Run").click().run())
     assert "MemoryError" in words(app.error)
     assert not app.get("progress")

@@ -5,7 +5,6 @@ import errno
 import runpy
 import socket
 import sys
-import threading
 from importlib import import_module
 from pathlib import Path
 
@@ -43,20 +42,17 @@ def run(args: argparse.Namespace) -> int:
     if args.no_browser:
         options.append("--server.headless=true")
     _warm_up()
-    # `python -m streamlit` in this very process: with no child, there can be no orphan.
+    # `python -m streamlit` in this very process, which the search's workers cannot outlive.
     sys.argv = ["streamlit", "run", str(app_script()), *options]
     runpy.run_module("streamlit", run_name="__main__")
     return status.DONE
 
 
 def _warm_up() -> None:
-    """Do the first page's slow work before anyone is looking at it.
-
-    The imports stay on this thread: two threads that import one package can meet it half made.
-    """
+    """Do the first page's slow work before anyone is looking at it."""
+    import_module("wdn.search.background.pool").POOL.warm_up()
     for module in ("altair", "wdn.search.optimization"):
         import_module(module)
-    threading.Thread(target=import_module("wdn.search.compiling").compile_all, daemon=True).start()
 
 
 def app_script() -> Path:

@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-COOKIE = "wdn_workspace"
 KEY = "browser"
 USUAL_WIDTH = 1440
 WIDEST_PAGE = 1600
 NARROWEST_WITH_COLUMNS = 640
-MARGINS = 80
+MARGINS, NARROW_MARGINS = 80, 30
 
 SCRIPT = """
 export default function ({ data, setStateValue }) {
@@ -27,19 +26,29 @@ export default function ({ data, setStateValue }) {
 
 def connect(token: str) -> None:
     link = st.components.v2.component("wdn_browser", js=SCRIPT)
-    data = {"cookie": COOKIE, "token": token, "width": _window_width()}
+    data = {"cookie": cookie_name(), "token": token, "width": _window_width()}
     link(key=KEY, data=data, on_width_change=lambda: None)
 
 
+def cookie_name() -> str:
+    """A browser shares a host's cookies among all its ports, so each app needs its own name."""
+    return f"wdn_workspace_{st.get_option('server.port')}"
+
+
 def token() -> str | None:
-    return st.context.cookies.get(COOKIE)
+    return st.context.cookies.get(cookie_name())
+
+
+def is_narrow() -> bool:
+    """Whether columns are stacked, as on a phone."""
+    return _window_width() < NARROWEST_WITH_COLUMNS
 
 
 def share_of_page(share: float) -> float:
     """The width in pixels of a column with this share of the page."""
-    window = _window_width()
-    stacked = window < NARROWEST_WITH_COLUMNS
-    return (min(window, WIDEST_PAGE) - MARGINS) * (1.0 if stacked else share)
+    if is_narrow():
+        return _window_width() - NARROW_MARGINS
+    return (min(_window_width(), WIDEST_PAGE) - MARGINS) * share
 
 
 def _window_width() -> int:

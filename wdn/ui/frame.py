@@ -9,6 +9,7 @@ import streamlit as st
 from wdn.io.studies.samples import sample_names
 from wdn.model.study import Study
 from wdn.model.units import SI, unit_system
+from wdn.search.background.pool import POOL
 from wdn.ui import browser, jobs, state
 from wdn.ui.messages import guard
 from wdn.ui.text import distinct, escape
@@ -28,6 +29,7 @@ FRAMED = "framed"
 
 def run_app() -> None:
     st.session_state[FRAMED] = True
+    POOL.warm_up()
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · wdn")
     st.logo(LOGO, size="large")

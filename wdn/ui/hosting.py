@@ -10,6 +10,7 @@ MOST_SECONDS = 60.0
 """The longest search that a visitor may run."""
 MOST_JOB_SECONDS = 120.0
 """After this long, any job of a visitor is told to stop."""
+VISITORS_THREADS = 1
 PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip")
 
 
@@ -32,4 +33,4 @@ def is_loopback(host: str | None) -> bool:
 
 def workers() -> int | None:
     """The threads that one job may use. None stands for every core."""
-    return None if is_local() else 1
+    return None if is_local() else VISITORS_THREADS

@@ -8,11 +8,11 @@ import streamlit as st
 
 from wdn.ui import hosting, state
 from wdn.ui.job_queue import Job, JobQueue
-from wdn.ui.messages import show_problems
+from wdn.ui.messages import guard, show_problems
 from wdn.ui.text import escape
 
 SEARCH = "search"
-POLL_SECONDS = 0.5
+POLL_SECONDS = 1.0
 LOCAL_QUEUE = JobQueue(running=4, waiting=16)
 VISITORS_QUEUE = JobQueue(
     running=max(2, (os.cpu_count() or 2) - 1), waiting=16, most_seconds=hosting.MOST_JOB_SECONDS
@@ -71,7 +71,8 @@ def _poll(job: Job, preview: Callable[[Any], None] | None) -> None:
             disabled=job.cancel.is_set(),
         )
     if preview and job.snapshot is not None:
-        preview(job.snapshot)
+        with guard():
+            preview(job.snapshot)
 
 
 def _status(job: Job) -> str:

@@ -49,6 +49,8 @@ def study() -> Study:
 
 def set_study(new: Study) -> None:
     """Runs and choices are kept by study, so none is ever shown against another."""
+    if new != study():
+        workspace().abandon_look(study())
     st.session_state["study"] = workspace().last_study = new
     if sample_name(new) is None:
         workspace().keep_study(new)
@@ -84,6 +86,10 @@ def update_run(**changes: Any) -> None:
         workspace().keep_run(replace(saved, **changes))
 
 
+def clicked_design() -> Design | None:
+    return _focus().design
+
+
 def chosen_design() -> Design | None:
     """The design that the user picked, else the one that the current run recommends."""
     saved, focus = current_run(), _focus()
@@ -103,4 +109,4 @@ def shortlist() -> Mapping[str, Design]:
 
 
 def _focus() -> Focus:
-    return workspace().focus.get(study().fingerprint, Focus())
+    return workspace().focus_on(study())

@@ -39,6 +39,10 @@ class Workspace:
     focus: dict[str, Focus] = field(default_factory=dict)
     """By the study's fingerprint."""
     jobs: dict[str, Job] = field(default_factory=dict)
+    looks: dict[Study, Job] = field(default_factory=dict)
+    """First looks that are under way, or that ended without a run."""
+    abandoned_look: Job | None = None
+    """The last one that was told to stop because the user turned to another study."""
     save_problem: str | None = None
     lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -55,6 +59,21 @@ class Workspace:
     def forget_run(self, run_id: str) -> None:
         with self.lock:
             self.runs = {id: saved for id, saved in self.runs.items() if id != run_id}
+
+    def forget_look(self, study: Study) -> None:
+        with self.lock:
+            self.looks = {other: job for other, job in self.looks.items() if other != study}
+
+    def abandon_look(self, study: Study) -> None:
+        """Half a first look is not kept: it starts afresh if the user comes back."""
+        with self.lock:
+            if job := self.looks.get(study):
+                job.cancel.set()
+                self.abandoned_look = job
+                self.forget_look(study)
+
+    def focus_on(self, study: Study) -> Focus:
+        return self.focus.get(study.fingerprint, Focus())
 
     def look_at(self, study: Study, focus: Focus) -> None:
         with self.lock:

@@ -8,6 +8,7 @@ import numpy as np
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design
 from wdn.model.run import Run
+from wdn.present.landmarks import Landmark, as_it_stands, landmarks
 from wdn.whatif.failures import pipe_failures
 
 MOST_PIPES_TO_FAIL = 300
@@ -35,28 +36,29 @@ class Contender:
 
 
 def contenders(run: Run, design: Design, shortlist: Mapping[str, Design]) -> list[Contender]:
-    """By rising cost: the design of the report, the shortlist and the landmarks of the front."""
+    """By rising cost: the design of the report, the shortlist, the landmarks and the model."""
     named = [("This design", design), *shortlist.items()]
     if run.feasible:
-        named.append(("Cheapest", run.designs[run.cheapest]))
-    if run.compromise is not None and len(run.designs) > 2:
-        named.append(("Compromise", run.designs[run.compromise]))
-    if run.feasible and run.cheapest < len(run.designs) - 1:
-        named.append(("Most reliable", run.designs[-1]))
+        named += [(name, run.designs[row]) for name, row in landmarks(run, run.compromise).items()]
+    study, model = run.study, as_it_stands(run.study)
+    if model and study.file_design is not None:
+        named.append((Landmark.AS_IT_STANDS, study.file_design))
     names: dict[tuple[int, ...], list[str]] = {}
     for name, each in named:
         names.setdefault(tuple(each.tolist()), []).append(name)
 
-    study = run.study
     sweep = study.network.is_pipe.sum() <= MOST_PIPES_TO_FAIL
     by_cost = sorted(names, key=lambda options: float(study.cost(np.array(options))))
+    solved = [(" · ".join(dict.fromkeys(names[each])), simulate(study, each)) for each in by_cost]
+    if model and study.file_design is None:
+        solved.append((Landmark.AS_IT_STANDS, model))
     return [
         Contender(
             number,
-            " · ".join(dict.fromkeys(names[options])),
-            simulate(study, options),
-            recommended=np.array_equal(options, design),
-            served=pipe_failures(study, options).mean_served if sweep else None,
+            name,
+            simulation,
+            recommended=simulation.design is not None and np.array_equal(simulation.design, design),
+            served=pipe_failures(study, simulation.design).mean_served if sweep else None,
         )
-        for number, options in enumerate(by_cost, start=1)
+        for number, (name, simulation) in enumerate(solved, start=1)
     ]

@@ -10,9 +10,9 @@ from wdn.model.arrays import Floats
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.units import UnitSystem
+from wdn.present.charts.axes import cost_scale, measure_scale
+from wdn.present.landmarks import drawn_rows
 from wdn.present.report.comparison import Contender
-from wdn.present.thinning import drawn_rows
-from wdn.present.wording import MEASURES
 
 LEFT, RIGHT, TOP, BOTTOM = 64, 692, 12, 250
 MARGIN = 0.06
@@ -60,22 +60,16 @@ def front_figure(run: Run, marked: Sequence[Contender], units: UnitSystem) -> Fr
     """None where there is no trade-off to draw."""
     if len(run.designs) < 2 or run.objective == Objective.COST:
         return None
-    rows = drawn_rows(len(run.designs))
+    rows = drawn_rows(run.scores.cost, run.scores.measure(run.objective))
     scores = Scores(np.vstack([run.scores.table[rows], *(m.simulation.scores for m in marked)]))
-    scale, word = (1e6, "million") if scores.cost.max() >= 1e6 else (1.0, "")
-    cost_unit = f"{run.study.brief.currency} {word}".strip()
-    cost, value, title = (
-        scores.cost / scale,
-        scores.measure(run.objective),
-        MEASURES[run.objective].title,
-    )
-    if run.objective == Objective.DEFICIT:
-        value, title = value / units.pressure.in_si, f"{title} ({units.pressure.symbol})"
-    known = np.isfinite(value)
+    across = cost_scale(np.nanmax(scores.cost), run.study.brief.currency)
+    up = measure_scale(run.objective, units)
+    cost, value = scores.cost / across.divisor, scores.measure(run.objective) / up.divisor
+    known = np.isfinite(cost) & np.isfinite(value)
     if not known.any():
         return None
-    x = Axis.around(f"Cost ({cost_unit})" if cost_unit else "Cost", cost, LEFT, RIGHT)
-    y = Axis.around(title, value[known], BOTTOM, TOP)
+    x = Axis.around(across.title, cost[known], LEFT, RIGHT)
+    y = Axis.around(up.title, value[known], BOTTOM, TOP)
     points = [(x.place(cost[i]), y.place(value[i])) for i in range(len(rows)) if known[i]]
     marks = [
         (x.place(cost[i]), y.place(value[i]), contender)

@@ -10,16 +10,16 @@ from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present import summary
-from wdn.present.wording import count, money
+from wdn.present.wording import count
+from wdn.search.background.messages import Request
 from wdn.ui import frame, jobs, searches, state
 from wdn.ui.experiments.history import show_history
 from wdn.ui.jobs import SEARCH
 from wdn.ui.map.view import network_map
 from wdn.ui.messages import guard, show_problems
 from wdn.ui.optimize import settings
-from wdn.ui.results import notes
-from wdn.ui.results.explorer import show_plain_front
-from wdn.ui.searches import Request
+from wdn.ui.results import explorer, notes
+from wdn.ui.results.live import show_snapshot
 from wdn.ui.text import escape
 
 MAP_HEIGHT = 360
@@ -72,8 +72,8 @@ def _run_button(request: Request | None) -> None:
         disabled=busy or not request,
     )
     if pressed and request:
-        searches.start(request)
         state.set_study(request.study)
+        searches.start(request)
         st.rerun()
 
 
@@ -81,7 +81,7 @@ def _search(study: Study) -> Run | None:
     """Shows the search under way, or the last one. Returns the run if it has ended."""
     job = jobs.current(SEARCH, study)
     if job:
-        jobs.watch(job, _progress)
+        jobs.watch(job, show_snapshot)
     if job and job.active:
         return None
     if job and job.result:
@@ -103,20 +103,13 @@ def _before(study: Study) -> None:
     network_map(study, key="search-map", height=MAP_HEIGHT, page_share=2 / 3)
 
 
-def _progress(run: Run) -> None:
-    cheapest = money(run.scores.cost[run.cheapest], run.study.brief.currency)
-    found = f"Cheapest so far: {cheapest}." if run.feasible else "No design meets every limit yet."
-    front = f" {count(len(run.designs), 'design')} on the front." if len(run.designs) > 1 else ""
-    st.markdown(escape(found + front))
-    _chart(run)
-
-
 def _result(run: Run) -> None:
     notes.show_run_warnings(run, known=notes.supply_warnings_of(run.study))
     if run.feasible:
         st.subheader(escape(summary.headline(run, run.chosen, state.units())), anchor=False)
     else:
         notes.show_violations(simulate(run.study, run.designs[run.chosen]))
+    notes.show_if_unsettled(run)
     _chart(run)
     notes.show_provenance(run)
     one = run.objective == Objective.COST or not run.feasible
@@ -128,5 +121,6 @@ def _chart(run: Run) -> None:
         design = simulate(run.study, run.designs[run.chosen])
         network_map(design, key="best-map", height=MAP_HEIGHT, page_share=2 / 3)
     else:
-        show_plain_front(run)
+        explorer.whole_front_switch(run)
+        explorer.show_front(run, "result", selected=state.clicked_design())
         st.caption("Each dot is the most reliable design found for its price: together, the front.")

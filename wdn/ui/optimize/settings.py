@@ -61,8 +61,9 @@ def defaults_for(preset: Preset | None, study: Study) -> Defaults:
     if preset is None:
         return Defaults()
     setup = preset.apply(study)
-    key = f"{preset.name}-{study.network.file and study.network.file.name}-{len(study.decisions)}"
     settings = setup.optimizer.model_dump(mode="json")
+    # The controls start afresh whenever the paper would set them otherwise.
+    key = f"{preset.name}-{hash(repr((settings, setup.objective, setup.budget)))}"
     return Defaults(key, setup.objective, preset.algorithm, settings, setup.budget.evaluations)
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 from wdn.io.inp.export import export_inp
 from wdn.io.runs.run_file import SUFFIX, SavedRun, dump_run
 from wdn.model.arrays import Design
+from wdn.model.errors import InputError
 from wdn.present.wording import file_stem
 from wdn.ui import state
 from wdn.ui.messages import guard
@@ -35,8 +36,10 @@ def report_button(saved: SavedRun, design: Design) -> None:
 
 def show_downloads(saved: SavedRun, design: Design) -> None:
     # The first screen should not wait for the spreadsheet library.
+    from wdn.io.gis import geojson
     from wdn.io.tables import exports
     from wdn.present.exporting import results_workbook
+    from wdn.present.map.geojson import design_geojson
 
     run, study = saved.run, saved.run.study
     grid = st.grid(3, min_column_width=260, border=True)
@@ -84,3 +87,13 @@ def show_downloads(saved: SavedRun, design: Design) -> None:
     ):
         with grid.container():
             offer(label, about, ending, make)
+    with grid.container():
+        try:
+            geojson.check_geojson(study)
+        except InputError as error:
+            st.button("Map as GeoJSON", icon=":material/download:", disabled=True)
+            st.caption(escape(error))
+        else:
+            about = " ".join(["The selected design, for a GIS.", *geojson.geojson_notes(study)])
+            make = partial(design_geojson, study, design)
+            offer("Map as GeoJSON", escape(about), geojson.SUFFIX, make)

@@ -1,28 +1,32 @@
 """The front beside the map: a click on one shows that design on the other."""
 
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
-from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
 from wdn.model.run import Run
-from wdn.ui import charts, state
-from wdn.ui.map.view import color_picker, network_map
-from wdn.ui.results.front import FrontChart
+from wdn.present.charts.front import FrontChart, View, cost_in_view
+from wdn.present.charts.front_layers import CLICK, Layout, front_layers
+from wdn.present.wording import money
+from wdn.ui import browser, state
+from wdn.ui.map.view import Clicked, color_picker, network_map
+from wdn.ui.text import escape
 
 HEIGHT = 430
-CHART_ROUND = "front-round"
+CHART_ROUND, DRAWN, WHOLE = "front-round", "fronts-drawn", "whole-front"
+DRAWINGS_REMEMBERED = 3
+"""A click may be on a front that has since been replaced by a better one."""
 
 
 def chosen(run: Run) -> Design:
     design = state.chosen_design()
     return run.designs[run.chosen] if design is None else design
-
-
-def position(run: Run, design: Design) -> int | None:
-    """Where a design is in the run's front. A published design may not be on it."""
-    rows = np.flatnonzero((run.designs == design).all(axis=1))
-    return int(rows[0]) if rows.size else None
 
 
 def choose(design: Design) -> None:
@@ -32,23 +36,66 @@ def choose(design: Design) -> None:
     st.session_state[CHART_ROUND] = st.session_state.get(CHART_ROUND, 0) + 1
 
 
-def show_front(front: FrontChart, page: str, height: int = HEIGHT) -> None:
-    key = f"front-{page}-{front.run.id}-{st.session_state.get(CHART_ROUND, 0)}"
+def whole_front_switch(run: Run) -> None:
+    """Offered only if the chart would otherwise leave out the dear end."""
+    if np.isfinite(cost_in_view(run)):
+        dearest = money(run.scores.cost.max(), run.study.brief.currency, short=True)
+        about = f"The chart opens where the choice lies. The front goes on to {dearest}."
+        st.toggle("Whole front", key=WHOLE, help=escape(about), persist_state="session")
+
+
+def show_front(
+    run: Run,
+    place: str,
+    *,
+    selected: Design | None,
+    view: View | None = None,
+    compromise: int | None = None,
+    shortlist: Mapping[str, Design] | None = None,
+    height: int = HEIGHT,
+    click_redraws_page: bool = False,
+) -> None:
+    """A click chooses a design, and redraws the fragment that holds the chart."""
+    columns = 2 if browser.is_narrow() else 3 if browser.share_of_page(0.5) < 640 else 4
+    view = replace(view or View(), whole=bool(st.session_state.get(WHOLE)), legend_columns=columns)
+    front = FrontChart(
+        run,
+        view=view,
+        selected=selected,
+        compromise=compromise,
+        shortlist=shortlist,
+        units=state.units(),
+    )
+    key = f"front-{place}-{run.id}-{st.session_state.get(CHART_ROUND, 0)}"
+    drawn = [each for each in st.session_state.get(DRAWN, []) if each[0] == key]
+    drawn = st.session_state[DRAWN] = [(key, front.designs), *drawn][:DRAWINGS_REMEMBERED]
 
     def take_click() -> None:
-        design = front.clicked(st.session_state[key])
-        if design is not None and front.run.study == state.study():
+        point = (st.session_state[key]["selection"].get(CLICK) or [{}])[0].get("key")
+        design = next((designs[point] for _, designs in drawn if point in designs), None)
+        if design is not None and run.study == state.study():
             state.choose_design(design)
+            if click_redraws_page:
+                st.rerun()
 
-    charts.show(front.chart(chosen(front.run)), height=height, key=key, on_select=take_click)
-
-
-def show_plain_front(run: Run) -> None:
-    """A picture only, light enough to redraw while the front grows."""
-    charts.show(FrontChart(run, units=state.units()).chart(), height=HEIGHT)
+    spec = {**_spec(front.layout), "height": height}
+    st.vega_lite_chart(front.table, spec, width="stretch", key=key, on_select=take_click)
 
 
-def show_map(simulation: Simulation, page_share: float = 0.5) -> Simulation:
+@lru_cache(maxsize=64)
+def _spec(layout: Layout) -> dict[str, Any]:
+    """Altair is slow to build it. And while it stays the same, the browser only moves the dots."""
+    spec = front_layers(layout).to_dict(validate=False)
+    spec["config"].pop("view", None)
+    return {name: part for name, part in spec.items() if name != "data"}
+
+
+def show_map(
+    simulation: Simulation,
+    page_share: float = 0.5,
+    on_click: Callable[[Clicked], None] | None = None,
+    marked_links: Collection[str] = (),
+) -> Simulation:
     """Returns the load case that is shown, as a simulation of its own."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("The selected design", anchor=False)
@@ -56,7 +103,13 @@ def show_map(simulation: Simulation, page_share: float = 0.5) -> Simulation:
     shown = _pick_case(simulation)
     room = 0 if len(simulation.cases) == 1 else 52
     network_map(
-        shown, key="design-map", color=color, height=HEIGHT - 65 - room, page_share=page_share
+        shown,
+        key="design-map",
+        color=color,
+        height=HEIGHT - 65 - room,
+        page_share=page_share,
+        on_click=on_click,
+        marked_links=marked_links,
     )
     return shown
 
@@ -64,12 +117,13 @@ def show_map(simulation: Simulation, page_share: float = 0.5) -> Simulation:
 def _pick_case(simulation: Simulation) -> Simulation:
     if len(simulation.cases) == 1:
         return simulation
+    cases = {each.case.name: each for each in simulation.cases}
     name = st.selectbox(
         "Load case",
-        [case.case.name for case in simulation.cases],
+        list(cases),
         format_func=lambda name: f"Load case: {name}",
         key=f"case-{simulation.study.fingerprint}",
         label_visibility="collapsed",
         persist_state="session",
     )
-    return simulate(simulation.study, simulation.design, case=name)
+    return cases[name]

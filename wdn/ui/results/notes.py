@@ -16,6 +16,8 @@ from wdn.ui.text import escape
 from wdn.whatif.feasibility import supply_warnings
 
 MOST_VIOLATIONS_SHOWN = 6
+MOST_WARNINGS_SHOWN = 2
+UNSETTLED = "The search had not settled when it ended, so a longer one may find a better design."
 
 
 @lru_cache(maxsize=16)
@@ -24,8 +26,18 @@ def supply_warnings_of(study: Study) -> list[str]:
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
-    if warnings:
-        st.warning(bullets(warnings), icon=":material/warning:")
+    """The first few in full, and the rest a click away."""
+    first, rest = warnings[:MOST_WARNINGS_SHOWN], warnings[MOST_WARNINGS_SHOWN:]
+    if first:
+        st.warning(bullets(first), icon=":material/warning:")
+    if rest:
+        with st.expander(count(len(rest), "more warning"), icon=":material/warning:"):
+            st.markdown(bullets(rest))
+
+
+def show_if_unsettled(run: Run) -> None:
+    if run.settled is False:
+        st.caption(f":material/hourglass_top: {UNSETTLED}")
 
 
 def show_run_warnings(run: Run, known: Sequence[str] = ()) -> None:
@@ -58,7 +70,7 @@ def show_violations(simulation: Simulation) -> None:
     if not simulation.violations:
         return
     lines = [
-        f"{'Pipe' if violation.limit.endswith('velocity') else 'Node'} {violation.place}: "
+        f"{'Pipe' if violation.limit.endswith('velocity') else 'Junction'} {violation.place}: "
         + violation_text(violation, simulation.study, state.units())
         for violation in simulation.violations
     ]

@@ -4,24 +4,23 @@ import streamlit as st
 
 from wdn.io.runs.folder import SavedRun
 from wdn.model.study import Study
-from wdn.search.compiling import is_compiled
-from wdn.ui import frame, jobs, searches, state
+from wdn.ui import first_look, frame, jobs, state
 from wdn.ui.map.view import network_map
-from wdn.ui.results.explorer import show_plain_front
-from wdn.ui.text import escape
+from wdn.ui.results.live import show_search_in_place_of_run
 
 
 def run_to_show() -> SavedRun | None:
     study = state.study()
     if not can_be_searched(study):
         return None
-    job = searches.first_look()
+    job = first_look.ensure_run()
+    under_way = job is not None and job.active
     saved = state.current_run()
-    if job and job.active:
-        jobs.watch(job, None if saved else show_plain_front)
-        if not saved and not is_compiled():
-            st.caption(escape(study.brief.description))
-            network_map(study, key="bare-map")
+    if job and under_way:
+        if saved:
+            jobs.watch(job)
+        else:
+            show_search_in_place_of_run(job, study)
     elif job and not saved:
         jobs.watch(job)
         if not job.problems:

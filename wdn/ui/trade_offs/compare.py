@@ -1,4 +1,4 @@
-"""Up to four designs side by side."""
+"""Up to four designs side by side, and beside the model as it stands."""
 
 from collections.abc import Mapping
 
@@ -10,11 +10,12 @@ from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.charts.radar import suits_radar
+from wdn.present.landmarks import Landmark, as_it_stands, landmarks
 from wdn.present.wording import MEASURES, UNKNOWN, measure, money
 from wdn.ui import jobs, state
 from wdn.ui.job_queue import Job
-from wdn.ui.results.figures import least_pressure, measure_of
-from wdn.ui.results.front import landmarks
+from wdn.ui.results.figures import cost_parts, least_pressure, measure_of
 from wdn.ui.text import escape
 from wdn.ui.trade_offs import differences
 from wdn.whatif.failures import Failures, pipe_failures
@@ -27,11 +28,14 @@ FAILURES = "compare failures"
 
 def show_comparison(saved: SavedRun, selected: Design) -> None:
     study = saved.run.study
-    designs = _pick(saved, selected)
-    if not designs:
+    picked = _pick(saved, selected)
+    if not picked:
         st.info("Pick the designs to compare.", icon=":material/info:")
         return
-    simulations = {name: simulate(study, design) for name, design in designs.items()}
+    simulations = {name: simulate(study, design) for name, design in picked.items()}
+    if model := as_it_stands(study):
+        simulations = {str(Landmark.AS_IT_STANDS): model, **simulations}
+    designs = {name: each.design for name, each in simulations.items()}
     table = st.container()
     failures = _failures(study, designs)
     columns = {
@@ -40,17 +44,19 @@ def show_comparison(saved: SavedRun, selected: Design) -> None:
     }
     table.table(pd.DataFrame(columns).fillna(UNKNOWN).map(escape), border="horizontal")
     differences.show_pressures(simulations)
+    if suits_radar(study):
+        differences.show_radar(simulations)
     if len(designs) > 1:
         differences.show_sizes(simulations)
 
 
 def _pick(saved: SavedRun, selected: Design) -> dict[str, Design]:
     run = saved.run
-    marked = {dot.name: dot.design for dot in landmarks(run, run.compromise)}
+    marked = {str(name): run.designs[row] for name, row in landmarks(run, run.compromise).items()}
     offered = {"Selected": selected, **marked}
     offered |= {f"Published: {name}": design for name, design in run.study.references.items()}
     own = {
-        f"{name} (shortlisted)" if name in offered else name: design
+        f"{name} (shortlisted)" if name in (*offered, Landmark.AS_IT_STANDS) else name: design
         for name, design in saved.shortlist.items()
     }
     offered = own | offered
@@ -71,7 +77,10 @@ def _pick(saved: SavedRun, selected: Design) -> dict[str, Design]:
 
 def _column(simulation: Simulation, failures: Failures | None) -> dict[str, str]:
     units = state.units()
-    column = {"Cost": money(simulation.cost, simulation.study.brief.currency)}
+    currency = simulation.study.brief.currency
+    column = {"Cost": money(simulation.cost, currency)}
+    for name, amount in cost_parts(simulation).items():
+        column[f"of which {name}"] = money(amount, currency)
     for objective in list(Objective)[1:]:
         column[MEASURES[objective].title] = measure(
             measure_of(simulation, objective), objective, units
@@ -87,9 +96,9 @@ def _column(simulation: Simulation, failures: Failures | None) -> dict[str, str]
     return column
 
 
-def _failures(study: Study, designs: Mapping[str, Design]) -> dict[str, Failures]:
+def _failures(study: Study, designs: Mapping[str, Design | None]) -> dict[str, Failures]:
     """Every single pipe failure of each design, worked out in the background."""
-    subject = (study, tuple((name, design.tobytes()) for name, design in designs.items()))
+    subject = (study, {name: None if d is None else d.tobytes() for name, d in designs.items()})
     job = jobs.current(FAILURES, subject)
     unasked = job is None and len(study.network.links) <= MOST_PIPES_UNASKED
     stopped = job is not None and not job.active and (job.cancel.is_set() or job.result is None)

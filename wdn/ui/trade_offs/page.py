@@ -1,23 +1,26 @@
 """Lays out the Trade-offs page."""
 
+import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
+from wdn.model.study import Study
 from wdn.present import summary
+from wdn.present.charts.front import View
+from wdn.present.landmarks import plotted_measure, position
 from wdn.present.wording import MEASURES
-from wdn.ui import frame, state
+from wdn.ui import browser, frame, state
 from wdn.ui.messages import guard
-from wdn.ui.results import downloads, explorer, notes
+from wdn.ui.results import downloads, explorer, notes, works
 from wdn.ui.results.figures import show_figures
-from wdn.ui.results.front import FrontChart, View, plotted_measure
 from wdn.ui.text import distinct, escape
-from wdn.ui.trade_offs import compare, library, membership, rules, shortlist, tables
+from wdn.ui.trade_offs import compare, locks, membership, rules, saved_runs, shortlist, tables
 
-TABS = ("Compare", "Pipes", "Junctions", "Reliability explained", "Downloads")
 RELIABILITY_MEASURES: list[Objective] = [each for each in Objective if each != Objective.COST]
 
 
@@ -27,38 +30,52 @@ def show_trade_offs(saved: SavedRun | None) -> None:
         if saved:
             _run_picker(saved)
         if st.button("Open a run", icon=":material/folder_open:"):
-            library.open_dialog()
+            saved_runs.open_dialog()
+        st.space("stretch")
     if saved is None:
         return
-    run = saved.run
-    notes.show_run_warnings(run)
-    picked = None
+    notes.show_run_warnings(saved.run)
+    notes.show_if_unsettled(saved.run)
+    _selected_design(toolbar)
+    notes.show_provenance(saved.run)
+
+
+@st.fragment
+@guard()
+def _selected_design(toolbar: DeltaGenerator) -> None:
+    """All that a click on the front changes."""
+    saved = state.current_run()
+    if saved is None:
+        return
+    run, picked = saved.run, None
+    first, second = st.container(), st.container()
+    controls, pictures = (second, first) if browser.is_narrow() else (first, second)
     if len(run.designs) > 1:
-        with st.container(border=True):
+        with controls.container(border=True):
             picked = rules.choose_by_rule(run)
     design = explorer.chosen(run)
     simulation = simulate(run.study, design)
     with toolbar:
-        st.space("stretch")
         downloads.report_button(saved, design)
 
-    left, right = st.columns(2, border=True)
+    left, right = pictures.columns(2, border=True)
     with left:
-        _front(saved, picked)
+        _front(saved, design, picked)
     with right:
-        shown = explorer.show_map(simulation)
-    show_figures(simulation, plotted_measure(run), simulate(run.study, run.designs[run.cheapest]))
+        marked = locks.marked_links(run.study)
+        shown = explorer.show_map(simulation, on_click=locks.take_click, marked_links=marked)
+        locks.show_locks(run, design)
+    show_figures(simulation, run)
     notes.show_violations(simulation)
     _next_steps(saved, design)
     _details(saved, design, shown)
-    notes.show_provenance(run)
 
 
 def _open_runs() -> tuple[dict[str, SavedRun], dict[str, str]]:
     """The runs and their labels by id, read in one go: a search may add a run at any moment."""
     runs = {saved.run.id: saved for saved in state.runs()}
     labels = {
-        id: f"{saved.name or 'Run'} · {library.when(saved.run.started)}"
+        id: f"{saved.name or 'Run'} · {saved_runs.when(saved.run.started)}"
         for id, saved in runs.items()
     }
     return runs, distinct(labels)
@@ -78,15 +95,21 @@ def _run_picker(current: SavedRun) -> None:
     )
 
 
-def _front(saved: SavedRun, picked: int | None) -> None:
+def _front(saved: SavedRun, design: Design, picked: int | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Click a design", anchor=False)
+        explorer.whole_front_switch(saved.run)
         with st.popover("Chart options", icon=":material/tune:"):
             view = _view(saved.run)
-    front = FrontChart(
-        saved.run, view=view, compromise=picked, shortlist=saved.shortlist, units=state.units()
+    explorer.show_front(
+        saved.run,
+        "trade-offs",
+        selected=design,
+        view=view,
+        compromise=picked,
+        shortlist=saved.shortlist,
+        height=explorer.HEIGHT + 30,
     )
-    explorer.show_front(front, "trade-offs")
 
 
 def _view(run: Run) -> View:
@@ -108,19 +131,14 @@ def _view(run: Run) -> View:
         placeholder="Choose runs" if others else "This network has no other open run",
         disabled=not others,
     )
-    return View(against, color_by, {labels[id]: others[id] for id in overlaid})
+    return View(against, color_by, {labels[id]: others[id] for id in overlaid}, ideal=True)
 
 
 def _next_steps(saved: SavedRun, design: Design) -> None:
     run = saved.run
-    index = explorer.position(run, design)
+    index = position(run, design)
     if index is None:
-        names = [name for name, each in run.study.references.items() if (each == design).all()]
-        sentence = (
-            f"This is a published design: {names[0]}."
-            if names
-            else "This design is not from this run."
-        )
+        sentence = _origin(run.study, design)
     elif run.objective == Objective.COST:
         sentence = "This run sought least cost only. Another goal shows what more money buys."
     else:
@@ -135,6 +153,15 @@ def _next_steps(saved: SavedRun, design: Design) -> None:
         frame.link("what_if", "Test it: what if…")
 
 
+def _origin(study: Study, design: Design) -> str:
+    if study.file_design is not None and np.array_equal(design, study.file_design):
+        return "This is the model as it stands."
+    names = [name for name, each in study.references.items() if np.array_equal(each, design)]
+    return (
+        f"This is a published design: {names[0]}." if names else "This design is not on this front."
+    )
+
+
 def _step_button(label: str, icon: str, run: Run, index: int) -> None:
     on_front = index in range(len(run.designs))
     design = run.designs[index] if on_front else None
@@ -142,15 +169,18 @@ def _step_button(label: str, icon: str, run: Run, index: int) -> None:
 
 
 def _details(saved: SavedRun, design: Design, shown: Simulation) -> None:
-    views = (
-        lambda: compare.show_comparison(saved, design),
-        lambda: tables.show_pipes(shown),
-        lambda: tables.show_junctions(shown),
-        lambda: membership.show_membership(shown),
-        lambda: downloads.show_downloads(saved, design),
-    )
-    tabs = st.tabs(TABS, default="Pipes", key="details", on_change="rerun")
-    for tab, view in zip(tabs, views, strict=True):
+    study = saved.run.study
+    views = {
+        "Compare": lambda: compare.show_comparison(saved, design),
+        "Works": lambda: works.show_list(study, design),
+        "Pipes": lambda: tables.show_pipes(shown),
+        "Junctions": lambda: tables.show_junctions(shown),
+        "Reliability explained": lambda: membership.show_membership(shown),
+        "Downloads": lambda: downloads.show_downloads(saved, design),
+    }
+    first = "Works" if works.is_reinforcement(study) else "Pipes"
+    tabs = st.tabs(list(views), default=first, key="details", on_change="rerun")
+    for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab, guard():
                 view()

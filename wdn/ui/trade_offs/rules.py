@@ -7,6 +7,8 @@ import streamlit as st
 
 from wdn.model.run import Run
 from wdn.model.scores import Objective
+from wdn.present.charts.axes import measure_scale
+from wdn.present.landmarks import position
 from wdn.present.wording import MEASURES, measure, money
 from wdn.search import compromise
 from wdn.ui import state
@@ -32,7 +34,7 @@ def choose_by_rule(run: Run) -> int | None:
     )
     with how:
         picked, explanation = _apply(name, run)
-    elsewhere = picked is not None and picked != explorer.position(run, explorer.chosen(run))
+    elsewhere = picked is not None and picked != position(run, explorer.chosen(run))
     if st.session_state.pop(CHANGED, False) and picked is not None:
         explorer.choose(run.designs[picked])
         elsewhere = False
@@ -86,7 +88,7 @@ def _for_budget(run: Run) -> tuple[int | None, str]:
 def _for_target(run: Run) -> tuple[int | None, str]:
     objective, units = run.objective, state.units()
     deficit = objective == Objective.DEFICIT
-    in_si, sign = (units.pressure.in_si, -1) if deficit else (1.0, 1)
+    in_si, sign = measure_scale(objective, units).divisor, -1 if deficit else 1
     values = run.scores.measure(objective) / in_si
     step = _round_step(values)
     target = st.number_input(

@@ -8,8 +8,8 @@ from wdn.evaluation.construction import construct
 from wdn.model.arrays import Design
 from wdn.model.errors import InputError
 from wdn.model.study import Study
+from wdn.present.landmarks import landmarks
 from wdn.ui import state
-from wdn.ui.results.front import landmarks
 from wdn.ui.what_if.draft import Draft
 
 CHOSEN = "Optimised: your choice"
@@ -44,7 +44,9 @@ def _designs(study: Study, draft: Draft) -> dict[str, Design | None]:
         designs[CHOSEN] = chosen
     if (saved := state.current_run()) and len(saved.run.designs) > 1:
         marks = landmarks(saved.run, compromise=None)
-        designs |= {f"Optimised: {mark.name.lower()}": mark.design for mark in marks}
+        designs |= {
+            f"Optimised: {name.lower()}": saved.run.designs[row] for name, row in marks.items()
+        }
     own = {**draft.designs, **state.shortlist()}
     designs |= {own_label(name): design for name, design in own.items()}
     designs |= {f"Published: {name}": design for name, design in study.references.items()}

@@ -1,0 +1,26 @@
+"""How costs and measures are scaled and titled on an axis, in the pages and in the report."""
+
+from typing import NamedTuple
+
+from wdn.model.scores import Objective
+from wdn.model.units import UnitSystem
+from wdn.present.wording import MEASURES
+
+
+class Scale(NamedTuple):
+    divisor: float
+    """An axis shows values divided by this."""
+    title: str
+
+
+def cost_scale(largest: float, currency: str) -> Scale:
+    divisor, word = (1e6, "million") if largest >= 1e6 else (1.0, "")
+    unit = f"{currency} {word}".strip()
+    return Scale(divisor, f"Cost ({unit})" if unit else "Cost")
+
+
+def measure_scale(objective: Objective, units: UnitSystem) -> Scale:
+    title = MEASURES[objective].title
+    if objective == Objective.DEFICIT:
+        return Scale(units.pressure.in_si, f"{title} ({units.pressure.symbol})")
+    return Scale(1.0, title)

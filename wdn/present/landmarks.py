@@ -1,0 +1,80 @@
+"""The designs of a front that have names, and those that a picture of it shows."""
+
+from enum import StrEnum
+from functools import lru_cache
+
+import numpy as np
+
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.model.arrays import Design, Floats, Ints
+from wdn.model.errors import InputError
+from wdn.model.run import Run
+from wdn.model.scores import Objective, Scores
+from wdn.model.study import Study
+
+MOST_POINTS = 400
+"""Of one front. More cannot be told apart, and would slow the browser."""
+
+
+class Landmark(StrEnum):
+    CHEAPEST = "Cheapest"
+    NO_DEFICIT = "Cheapest with no deficit"
+    LEAST_VIOLATING = "Nearest to the limits"
+    COMPROMISE = "Compromise"
+    MOST_RELIABLE = "Most reliable"
+    AS_IT_STANDS = "As it stands"
+    IDEAL = "Ideal point"
+    SHORTLISTED = "Shortlisted"
+    PUBLISHED = "Published"
+    PUBLISHED_FAILING = "Published, breaks a limit"
+
+
+def plotted_measure(run: Run) -> Objective:
+    """A search for least cost has no second measure of its own."""
+    return Objective.FRI if run.objective == Objective.COST else run.objective
+
+
+def landmarks(run: Run, compromise: int | None) -> dict[Landmark, int]:
+    """The row of each in the run's designs. A design has one name at most."""
+    cheapest = Landmark.NO_DEFICIT if run.objective == Objective.DEFICIT else Landmark.CHEAPEST
+    names = {run.cheapest: cheapest if run.feasible else Landmark.LEAST_VIOLATING}
+    if run.feasible:
+        benefit = np.nan_to_num(run.scores.benefit(plotted_measure(run)), nan=-np.inf)
+        names.setdefault(int(np.argmax(benefit)), Landmark.MOST_RELIABLE)
+    if compromise is not None:
+        names.setdefault(compromise, Landmark.COMPROMISE)
+    return {name: row for row, name in sorted(names.items())}
+
+
+@lru_cache(maxsize=16)
+def as_it_stands(study: Study) -> Simulation | None:
+    """The model with its own sizes, whether the catalogue has them or not. None if unsized."""
+    try:
+        return simulate(study)
+    except InputError:
+        return None
+
+
+def position(run: Run, design: Design) -> int | None:
+    """Where a design is in the run's front. A published design may not be on it."""
+    rows = np.flatnonzero((run.designs == design).all(axis=1))
+    return int(rows[0]) if rows.size else None
+
+
+def scores_of(run: Run, design: Design) -> Scores:
+    """One row. Only a design that is not on the front is solved for it."""
+    row = position(run, design)
+    return Scores(simulate(run.study, design).scores[None]) if row is None else run.scores[[row]]
+
+
+def drawn_rows(cost: Floats, value: Floats, most: int = MOST_POINTS) -> Ints:
+    """Rows evenly spread along the curve, with both ends: only crowded stretches lose any."""
+    if len(cost) <= most:
+        return np.arange(len(cost))
+    steps = sum(
+        np.abs(np.diff(axis, prepend=axis[0])) / (np.ptp(axis) or 1.0)
+        for axis in (cost, np.nan_to_num(value))
+    )
+    along = np.cumsum(steps)
+    _, firsts = np.unique(np.floor(along / (along[-1] or 1.0) * (most - 2)), return_index=True)
+    return np.union1d(firsts, [len(cost) - 1])
