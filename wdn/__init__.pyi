@@ -29,6 +29,8 @@ from .search.compromise import young as young
 from .search.optimization import optimize as optimize
 from .search.optimizer import Optimizer as Optimizer
 from .search.published.pymoo.adapter import Pymoo as Pymoo
+from .whatif.aftermath import follow_scenario as follow_scenario
+from .whatif.easing import ease_limits as ease_limits
 from .whatif.failures import pipe_failures as pipe_failures
 from .whatif.fire_flow import fire_flows as fire_flows
 from .whatif.growth import demand_growth as demand_growth

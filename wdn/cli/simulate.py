@@ -7,7 +7,7 @@ from typing import Any
 
 from wdn.cli import arguments, display, status
 from wdn.cli.display import figure
-from wdn.cli.period_output import period_as_json
+from wdn.cli.period_output import aftermath_as_json, period_as_json, print_aftermath
 from wdn.cli.terminal import print_json, print_table, say, warn
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.io.studies.load import read_file
@@ -19,6 +19,8 @@ from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
 from wdn.present.wording import percent
+from wdn.whatif.aftermath import aftermath
+from wdn.whatif.whole_day import simulation_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +47,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="scale every demand",
     )
     what_if.add_argument(
+        "--start-hour",
+        type=arguments.finite_number,
+        metavar="H",
+        help="with --hour all, when these changes set in (default: 0)",
+    )
+    what_if.add_argument(
         "--pressure-driven",
         action="store_true",
         help="deliver full demand at the least pressure and none at 0 m",
@@ -63,12 +71,14 @@ def run(args: argparse.Namespace) -> int:
         closed=tuple(args.close),
         demand_factor=args.demand_factor,
         pressure_driven=args.pressure_driven,
+        start_hour=args.start_hour,
     )
     result = simulate(study, design, scenario, case=args.case, solver=args.solver)
-    for remark in result.notes:
+    remarks = simulation_warnings(result)
+    for remark in remarks:
         warn(remark)
     if args.json:
-        warnings = [*result.notes, *notes]
+        warnings = [*remarks, *notes]
         print_json({"study": study.name, "design": title, **_as_json(result), "warnings": warnings})
     else:
         _print(result, title, display.units_from(args, study))
@@ -116,8 +126,13 @@ def _as_json(result: Simulation) -> dict[str, Any]:
         "cut_off": result.cut_off,
         "violations": [asdict(violation) for violation in result.violations],
         "eased": result.study.brief.eased,
-        **({"period": period_as_json(result.run)} if result.run else {}),
+        **({"period": period_as_json(result)} if result.run else {}),
+        **({"aftermath": aftermath_as_json(aftermath(result))} if _is_followed(result) else {}),
     }
+
+
+def _is_followed(result: Simulation) -> bool:
+    return bool(result.run and result.run.change)
 
 
 def _print(result: Simulation, title: str, units: UnitSystem) -> None:
@@ -136,6 +151,8 @@ def _print(result: Simulation, title: str, units: UnitSystem) -> None:
     if result.scenario.pressure_driven or result.cut_off:
         say(f"Demand not delivered: {percent(1 - result.served)}")
     display.print_verdict(result, units)
+    if _is_followed(result):
+        print_aftermath(aftermath(result))
 
 
 def _print_nodes(result: Simulation, units: UnitSystem) -> None:
@@ -174,5 +191,7 @@ def _print_links(result: Simulation, units: UnitSystem) -> None:
 def _solver_text(result: Simulation) -> str:
     if result.solver == Solver.GRADIENT:
         return "the gradient method, which models everything in this network"
+    if result.run:
+        return "EPANET, which follows the whole run"
     features = ", ".join(result.study.network.needs_epanet)
     return f"EPANET, because the model has {features}" if features else "EPANET"

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wdn.evaluation.following import completes
+from wdn.evaluation.following import completes, first_steps
 from wdn.evaluation.readings import Outcome
 from wdn.evaluation.standing import Standing, standings
 from wdn.model.arrays import Floats, read_only
@@ -31,6 +31,12 @@ class JudgedRun:
     @property
     def converged(self) -> bool:
         return completes(self.period, self.plan.horizon)
+
+    @property
+    def solved_part(self) -> Period:
+        """Up to the first step that has no solution."""
+        unsolved = np.flatnonzero(~self.period.converged)
+        return first_steps(self.period, unsolved[0] + 1) if unsolved.size else self.period
 
     @cached_property
     def standings(self) -> dict[str, Standing]:

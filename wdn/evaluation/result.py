@@ -68,7 +68,7 @@ class Simulation:
 
     def at_step(self, step: int) -> "Simulation":
         """One step of the whole run as a moment, held to the limits of the run."""
-        run = self._whole_run()
+        run = self.whole_run
         steps = len(run.period.seconds)
         if not -steps <= step < steps:
             raise InputError(f"There is no step {step}; the run has steps 0 to {steps - 1:,}.")
@@ -89,9 +89,11 @@ class Simulation:
 
     @property
     def worst_step(self) -> int:
-        return self._whole_run().worst_step
+        return self.whole_run.worst_step
 
-    def _whole_run(self) -> JudgedRun:
+    @property
+    def whole_run(self) -> JudgedRun:
+        """As `run`, for a caller that needs one."""
         if self.run is None:
             raise InputError("This is a simulation of one moment. For its steps, use hour='all'.")
         return self.run
@@ -197,7 +199,7 @@ class Simulation:
         """
         of_run = self.run.standings if self.run and self.run.converged else {}
         for standing in of_run.values():
-            yield WHOLE_RUN, standing, self._whole_run().period.seconds
+            yield WHOLE_RUN, standing, self.whole_run.period.seconds
         for case in self.cases:
             for name, standing in case.standings.items() if case.solution.converged else ():
                 if case.seconds is None or name not in of_run:

@@ -51,6 +51,16 @@ def emptied(network: Network, period: Period) -> Bools:
     return is_empty & np.logical_or.accumulate(~is_empty, axis=0)
 
 
+def emptying_times(network: Network, period: Period, since: int = 0) -> dict[str, int]:
+    """The second at which each tank that runs empty first does, the earliest first."""
+    empty = emptied(network, period) & (period.seconds >= since)[:, None]
+    times = {
+        network.nodes[tank].id: int(period.seconds[empty[:, tank].argmax()])
+        for tank in np.flatnonzero(empty.any(axis=0))
+    }
+    return dict(sorted(times.items(), key=lambda item: item[1]))
+
+
 @lru_cache(maxsize=16)
 def _achieved(study: Study) -> Achieved:
     own = own_sizes(study)

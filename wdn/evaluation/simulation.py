@@ -82,7 +82,7 @@ def _simulate(
 ) -> Simulation:
     raise_if_any(scenario.problems(study.network))
     if scenario.start_hour and not study.brief.whole_run:
-        raise InputError("A scenario can start at an hour only in a whole run: use hour='all'.")
+        raise InputError("A scenario can start at an hour only in a whole run. Add --hour all.")
     if solver == Solver.GRADIENT and study.brief.whole_run:
         raise InputError("The gradient method solves moments; only EPANET follows a whole run.")
     if isinstance(case, str):

@@ -69,7 +69,14 @@ def load_study(
     draft.set_pumping(price=energy_price, years=years, discount_rate=discount_rate)
     draft.set_figures(min_burst_share=min_burst_share, min_diameter=min_diameter)
     draft.set(taper=taper, group_runs=group_runs, crs=crs)
-    return Study(draft.network, with_checked_crs(draft.network, draft.brief))
+    study = Study(draft.network, with_checked_crs(draft.network, draft.brief))
+    return _eased(study) if ease_limits else study
+
+
+def _eased(study: Study) -> Study:
+    from wdn.whatif.easing import ease_limits  # loading a study otherwise needs no solver
+
+    return ease_limits(study)
 
 
 def revise(study: Study, **keys: Any) -> Study:

@@ -18,7 +18,7 @@ class Unit:
     decimals: int = 2
 
     def format(self, si_value: float) -> str:
-        return f"{si_value / self.in_si:,.{self.decimals}f} {self.symbol}"
+        return f"{si_value / self.in_si:z,.{self.decimals}f} {self.symbol}"
 
 
 FLOW_UNITS = {

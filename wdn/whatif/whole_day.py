@@ -17,10 +17,12 @@ from wdn.model.limit_kinds import When
 from wdn.model.load_case import LoadCase
 from wdn.model.moment import demand_by_hour, peak_hour, varies
 from wdn.model.network import Network, Node
+from wdn.model.scenario import Scenario
 from wdn.model.study import Study
 from wdn.model.units import SI
+from wdn.whatif.easing import eased_warnings
 
-MEND = "To design for the whole run, use --hour all."
+MEND = "For the whole run, use --hour all."
 LEANS = 1.5
 """A design leans on a tank if it draws this many times what the model's own sizes do."""
 ALLOWANCE = 0.005
@@ -32,8 +34,38 @@ def design_warnings(study: Study, design: Design | None) -> list[str]:
     if study.brief.whole_run:
         return _horizon_warnings(study)
     if varies(study.file_network):
-        return [*_run_failure(study, design), _hour_warning(study.network)]
+        return [*_run_failure(study, design), *hour_warnings(study)]
     return _tank_warnings(study, design)
+
+
+def simulation_warnings(result: Simulation) -> list[str]:
+    """All that a user should know of a simulation beyond its violations, a failure first."""
+    study, run = result.study, result.run
+    failure = run and first_failure(run, result.violations)
+    leading = [f"The run fails: {failure}."] if failure else []
+    if result.scenario != Scenario() or result.design is None:
+        beyond = hour_warnings(study)
+    else:
+        beyond = design_warnings(study, result.design)
+    return [*leading, *beyond, *result.notes, *eased_warnings(study)]
+
+
+def hour_warnings(study: Study) -> list[str]:
+    """Names the hour of a study of one moment, if the model has others."""
+    if study.brief.whole_run or not varies(study.file_network):
+        return []
+    return [f"The model varies in time, and this result is for {hour_text(study.network)}. {MEND}"]
+
+
+def hour_text(network: Network) -> str:
+    """As "hour 0 alone, when demand is 17% of the peak at hour 9"."""
+    demand, peak = demand_by_hour(network), peak_hour(network)
+    now, alone = np.maximum(network.state.demand, 0).sum(), f"hour {network.hour:g} alone"
+    if min(demand.values()) >= demand[peak]:
+        return alone
+    if now >= demand[peak] * (1 - 1e-6):
+        return f"{alone}, the hour of peak demand"
+    return f"{alone}, when demand is {now / demand[peak]:.0%} of the peak at hour {peak:g}"
 
 
 def first_failure(run: JudgedRun, violations: tuple[Violation, ...]) -> str | None:
@@ -64,8 +96,8 @@ def first_failure(run: JudgedRun, violations: tuple[Violation, ...]) -> str | No
 
 
 @lru_cache(maxsize=8)
-def _whole_run_of(study: Study) -> Study:
-    """Held to the limits that the model's own conditions have in the study."""
+def whole_run_of(study: Study) -> Study:
+    """The run alone, held to the limits of the study, without its load cases and emergencies."""
     return study.revised(
         whole_run=True, load_cases=(LoadCase(),), pumping=None, fire=None, min_burst_share=None
     )
@@ -73,23 +105,11 @@ def _whole_run_of(study: Study) -> Study:
 
 def _run_failure(study: Study, design: Design | None) -> list[str]:
     try:
-        result = simulate(_whole_run_of(study), design)
+        result = simulate(whole_run_of(study), design)
     except InputError as error:
         return [f"This design could not be followed through the model's run. {error}"]
     failure = result.run and first_failure(result.run, result.violations)
     return [f"This design fails in EPANET's run of the model: {failure}. {MEND}"] if failure else []
-
-
-def _hour_warning(network: Network) -> str:
-    demand, peak = demand_by_hour(network), peak_hour(network)
-    now = np.maximum(network.state.demand, 0).sum()
-    opening = f"The model varies in time, and this design is for hour {network.hour:g} alone"
-    if min(demand.values()) >= demand[peak]:
-        return f"{opening}. {MEND}"
-    if now >= demand[peak] * (1 - 1e-6):
-        return f"{opening}, the hour of peak demand. {MEND}"
-    share = f"{now / demand[peak]:.0%} of the peak at hour {peak:g}"
-    return f"{opening}, when demand is {share}. {MEND}"
 
 
 def _horizon_warnings(study: Study) -> list[str]:
