@@ -95,7 +95,7 @@ def _twin(pipe: Link, taken: dict[str, Link]) -> Link:
     name, number = f"{pipe.id}_P", len(taken)
     while name in taken or len(name.encode()) > LONGEST_EPANET_ID:
         name, number = f"P_{number}", number + 1
-    return replace(pipe, id=name, diameter=0.0, closed=False, parallel_to=pipe.id)
+    return replace(pipe, id=name, diameter=0.0, closed=False, leak=None, parallel_to=pipe.id)
 
 
 class _DecisionMaker:

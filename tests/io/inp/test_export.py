@@ -122,11 +122,11 @@ def test_a_file_that_epanet_refuses_is_repaired_and_the_user_told(model, note):
     assert note in found
 
 
-def test_a_fault_that_is_not_ours_to_mend_is_named():
+def test_a_faulty_rule_is_left_out_and_named():
     rule = "[RULES]\nRULE 1\nIF TANK gone LEVEL > 1\nTHEN PIPE 4 STATUS IS CLOSED"
     (note,) = export_inp(study_of(village(rule))).notes
-    assert "needs mending" in note
-    assert "undefined node" in note
+    assert "a rule is left out" in note
+    assert "names node 'gone'" in note
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ MODELS = [
 ]
 BENCHMARKS = ["BIN", "EXN", "FOS", "GOY", "HAN", "MOD", "NYT", "TLN", "TRN"]
 FILES = [f"models/{name}.inp" for name in MODELS] + [f"benchmarks/{c}/{c}.inp" for c in BENCHMARKS]
+IDLE_JUNCTIONS = {"models/richmond.inp": 9, "models/leakage_2.3.inp": 1}
+"""Between a closed link and another, or a check valve."""
 
 
 def kernel_heads(network):
@@ -68,7 +70,8 @@ def test_heads_are_epanets_within_a_centimetre(shared_data, name):
         # For water shut in between closed pipes, EPANET's head is round-off.
         supplied = ~solution.cut_off
         assert solution.converged
-        assert solution.cut_off.sum() == (2 if "richmond" in name else 0)
+        assert solution.cut_off.sum() == IDLE_JUNCTIONS.get(name, 0)
+        assert not state.demand[solution.cut_off].any()
         assert solution.head[supplied] == pytest.approx(expected[supplied], abs=0.01)
 
 

@@ -198,8 +198,7 @@ def _add_pipe(rows: Sections, pipe: Link, names: Names, scales: Scales) -> None:
     length, diameter = pipe.length / scales.length, pipe.diameter / scales.diameter
     sizes = (length, diameter or PLACEHOLDER_DIAMETER, pipe.roughness / scales.roughness)
     rows["PIPES"].append((name, *ends, *sizes, pipe.minor_loss, status))
-    # A pipe that is laid beside a leaking one is new, and sound.
-    if pipe.leak and not pipe.parallel_to:
+    if pipe.leak:
         per_figure = scales.of_leak(length)
         rows["LEAKAGE"].append(
             (name, pipe.leak.area / per_figure, pipe.leak.expansion / per_figure)
