@@ -1,5 +1,7 @@
 import csv
 import io
+from dataclasses import replace
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -13,8 +15,9 @@ from wdn.io.studies.load import load_study
 from wdn.io.tables.designs import read_design
 from wdn.io.tables.exports import design_csv, front_csv
 from wdn.io.tables.quantities import bill_of_quantities
-from wdn.model.brief import Action, Choice
-from wdn.present.exporting import results_workbook
+from wdn.model.brief import Action, Choice, Pumping
+from wdn.model.errors import InputError
+from wdn.present.exporting import export, results_workbook
 
 STUDY = awkward_study()
 DESIGNS = st.tuples(*(st.integers(0, len(each.options) - 1) for each in STUDY.decisions))
@@ -81,3 +84,31 @@ def test_compliance_names_the_node_that_hazeris_design_leaves_short(tolerance, v
     [check] = compliance(simulate(study, study.references["Hazeri, NSGA-II"]))
     assert (check.title, check.tightest, check.verdict) == ("Least pressure", "7", verdict)
     assert (check.value, check.bound) == pytest.approx((29.08, 30), abs=0.01)
+
+
+def test_the_export_of_a_design_that_fails_says_so(run, tmp_path):
+    strict = STUDY.revised(limits=replace(STUDY.brief.limits, min_pressure=500.0))
+    [note] = export(replace(run, study=strict), tmp_path / "design.csv")
+    assert "does not meet every limit" in note
+    assert export(run, tmp_path / "design.csv") == ()
+
+
+def test_a_map_needs_a_coordinate_system(run, tmp_path):
+    with pytest.raises(InputError, match="coordinate"):
+        export(run, tmp_path / "design.geojson")
+
+
+def test_the_workbook_of_a_whole_run_follows_the_tank():
+    day = Path(__file__).parents[1] / "cases" / "day"
+    study = load_study(day / "rule_pump.inp", catalog=day / "prices.csv", hour="all")
+    study = study.revised(pumping=Pumping(0.2))
+    book = openpyxl.load_workbook(io.BytesIO(results_workbook(study, study.largest_design)))
+    headings, first, *later = book["Over time"].values
+    [tank] = [node for node in study.network.nodes if node.tank]
+    assert headings[2] == f"level_m of tank {tank.id}"
+    assert (first[0], first[2]) == (0, pytest.approx(tank.head - tank.elevation))
+    assert later[-1][0] >= 24
+    facts = dict(book["Summary"].values)
+    assert facts["capital_cost"] == pytest.approx(study.cost(study.largest_design))
+    assert facts["cost"] == pytest.approx(facts["capital_cost"] + facts["energy_cost"])
+    assert facts["energy_cost"] > 0

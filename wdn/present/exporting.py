@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wdn.evaluation.compliance import compliance
+from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.atomic import write_atomically
 from wdn.io.gis import geojson
@@ -22,6 +23,7 @@ from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.model.units import LITRE, SI
 from wdn.present.map.geojson import design_geojson
+from wdn.present.wording import place_name, violation_text
 
 SUFFIXES = (".inp", ".csv", ".xlsx", geojson.SUFFIX, SUFFIX)
 
@@ -34,7 +36,7 @@ def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[st
     know of the file.
     """
     path, study = Path(path), run.study
-    check_export_path(path)
+    check_export_path(path, study)
     [design] = study.checked(run.designs[run.chosen] if design is None else design)
     notes: tuple[str, ...] = ()
     match path.suffix.lower():
@@ -49,6 +51,8 @@ def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[st
             content, notes = design_geojson(study, design), geojson.geojson_notes(study)
         case _:
             content = dump_run(SavedRun(run, path.stem))
+    if path.suffix.lower() != SUFFIX:
+        notes = (*rejection_notes(simulate(study, design)), *notes)
     try:
         write_atomically(path, content)
     except OSError as error:
@@ -56,10 +60,23 @@ def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[st
     return notes
 
 
-def check_export_path(path: Path) -> None:
+def rejection_notes(simulation: Simulation) -> tuple[str, ...]:
+    """Nothing for a design that works. Any other must not be handed on without a word."""
+    if simulation.feasible:
+        return ()
+    if not simulation.converged or not simulation.violations:
+        return ("This design is not known to meet the limits: its flows could not be solved.",)
+    worst = max(simulation.violations, key=lambda each: each.excess)
+    breach = violation_text(worst, simulation.study)
+    return (f"This design does not meet every limit. The worst is {place_name(worst)}: {breach}.",)
+
+
+def check_export_path(path: Path, study: Study | None = None) -> None:
     """Finds out before a search what would otherwise be found out after it."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"Cannot export to {path}: the name must end in {', '.join(SUFFIXES)}.")
+    if study and path.suffix.lower() == geojson.SUFFIX:
+        geojson.check_geojson(study)
     try:
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder.")
@@ -91,6 +108,8 @@ def results_workbook(
         "Nodes": _nodes(simulation),
         "Links": _links(simulation),
     }
+    if simulation.run:
+        sheets["Over time"] = _over_time(simulation.run)
     if run:
         sheets["Front"] = exports.front_table(run)
     if shortlist:
@@ -103,13 +122,24 @@ def results_workbook(
 
 def _summary(simulation: Simulation, run: Run | None) -> Table:
     study, scores = simulation.study, Scores(simulation.scores[None])
+    facts: dict[str, object]
     facts = {"study": study.name, "currency": study.brief.currency, "feasible": simulation.feasible}
     facts |= {name: scores.measure(each)[0] for each, name in exports.SCORE_HEADINGS.items()}
+    if simulation.energy_cost is not None:
+        facts |= {"capital_cost": simulation.capital_cost, "energy_cost": simulation.energy_cost}
+    if notes := rejection_notes(simulation):
+        facts["warning"] = " ".join(notes)
     if run:
         for name in ("version", "started", "objective", "algorithm", "seed", "evaluations"):
             facts[name] = getattr(run, name)
         facts |= {f"setting {name}": value for name, value in run.settings.items()}
     return [["item", "value"], *map(list, facts.items())]
+
+
+def _over_time(run: JudgedRun) -> Table:
+    columns = {"hour": run.period.seconds / 3600, "lowest_pressure_m": run.lowest_pressures}
+    columns |= {f"level_m of tank {tank}": levels for tank, levels in run.tank_levels.items()}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _limits(simulation: Simulation) -> Table:
