@@ -1,7 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import go_to, settle
+from tests.browser.harness import settle
+from tests.browser.own_network import press, put, search_and_export
 from wdn.evaluation.simulation import simulate
 from wdn.io.studies.load import load_study
 from wdn.io.studies.samples import samples_folder
@@ -9,20 +10,6 @@ from wdn.model.solution import Solver
 
 MODEL = b"; Drawn by M\xfcller\r\n" + (samples_folder() / "two-loop" / "network.inp").read_bytes()
 PRICES = "Acme Rohre\n\nDiameter;Preis (€/m)\n100;11,5\n250;32,5\n400;90\n500;170\n".encode()
-COMPILING = 300_000
-"""Milliseconds; the first search on a machine compiles the solver."""
-
-
-def put(page, slot, name, content):
-    file = {"name": name, "mimeType": "text/plain", "buffer": content}
-    with page.expect_response("**/upload_file/**"):
-        page.locator("input[type=file]").nth(slot).set_input_files(file)
-    settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).last.click()
-    settle(page)
 
 
 @pytest.fixture
@@ -48,17 +35,7 @@ def test_upload_a_model_and_a_price_list_optimise_and_export(network_page, tmp_p
     press(page, "Apply changes")
     expect(page.get_by_text("Changes applied")).to_be_visible()
 
-    go_to(page, "Optimize")
-    page.get_by_text("A number of designs").click()
-    settle(page)
-    press(page, "Run")
-    expect(page.get_by_role("button", name="Choose a design")).to_be_visible(timeout=COMPILING)
-    go_to(page, "Trade-offs")
-    page.get_by_role("tab", name="Downloads").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="EPANET model").click()
-    download.value.save_as(sized := tmp_path / "sized.inp")
-
+    sized = search_and_export(page, "Size the pipes", tmp_path)
     assert sized.read_bytes().startswith(b"; Drawn by M\xfcller\r\n")
     study = load_study(sized, min_pressure=33)
     assert set((study.network.state.diameter * 1000).round()) <= {100, 250, 400, 500}
@@ -83,6 +60,7 @@ def test_typing_in_a_table_puts_other_pipes_in_play(network_page):
     expect(grid.get_by_text("15-21")).to_be_attached()
     settle(page)
     press(page, "Apply changes")
+    page.get_by_role("tab", name="About").click()
     expect(page.get_by_text("7 pipes, each with 6 options")).to_be_visible()
 
 

@@ -3,28 +3,15 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, settle
+from tests.browser.own_network import click_pipe
 from wdn.io.studies.load import load_study
-from wdn.present.map.deck import MARGIN
-from wdn.present.map.geometry import geometry
 
 ATTEMPTS = 20
-"""Maps and tables are canvases, which give no sign that they are ready for a click."""
+"""A table is a canvas, which gives no sign that it is ready for a click."""
 
 
-def click_pipe(page, network, pipe):
-    canvas = page.get_by_test_id("stDeckGlJsonChart").first
-    box, drawn = canvas.bounding_box(), geometry(network)
-    scale = drawn.scale(box["width"] - 2 * MARGIN, box["height"] - 2 * MARGIN)
-    x, y = drawn.middles[network.link_index[pipe]]
-    position = {"x": box["width"] / 2 + x * scale, "y": box["height"] / 2 - y * scale}
-    # The tooltip shows that the map is ready. Until then a press lasts too long to be a click.
-    tooltip = canvas.locator(".deck-tooltip").filter(has_text=f"Pipe {pipe}", visible=True)
-    for attempt in range(ATTEMPTS):
-        canvas.hover(position={**position, "x": position["x"] + attempt % 2})
-        page.wait_for_timeout(500)
-        if tooltip.count():
-            break
-    canvas.click(position=position)
+def pick_pipe(page, network, pipe):
+    click_pipe(page, network, pipe)
     picked = page.get_by_role("combobox", name="Pick a pipe")
     expect(picked).to_have_value(re.compile(f"^Pipe {pipe},"))
     settle(page)
@@ -55,7 +42,7 @@ def test_close_pipes_in_the_table_and_on_the_map_and_optimise(server, page):
     page.get_by_role("button", name="Undo").click()
     expect(page.get_by_text("every limit holds")).to_be_visible()
 
-    click_pipe(page, load_study("two-loop").network, "3")
+    pick_pipe(page, load_study("two-loop").network, "3")
     page.get_by_text("Burst or closed").click()
     expect(page.get_by_text("of demand is not delivered")).to_be_visible()
     settle(page)
@@ -70,12 +57,12 @@ def test_one_click_selects_a_pipe_after_a_closure_and_after_the_list(server, pag
     expect(page.get_by_text("Look closer")).to_be_visible()
     settle(page)
     choose(page, "Network", "Two-loop")
-    click_pipe(page, network, "3")
+    pick_pipe(page, network, "3")
     page.get_by_text("Burst or closed").click()
     expect(page.get_by_text("of demand is not delivered")).to_be_visible()
     settle(page)
 
     # With pipe 3 closed, pipe 4 has the row of the map's layer that was clicked last.
-    click_pipe(page, network, "4")
+    pick_pipe(page, network, "4")
     choose(page, "Pick a pipe", "Pipe 6,")
-    click_pipe(page, network, "4")
+    pick_pipe(page, network, "4")

@@ -14,7 +14,10 @@ from wdn.present.map.works import link_works
 
 
 def design_geojson(study: Study, design: Design | None = None) -> bytes:
-    """In SI, in the first load case. With no design, the model as it stands."""
+    """In SI, in the first load case; the lowest and highest are over all cases and the whole run.
+
+    With no design, it is the model as it stands.
+    """
     check_geojson(study)
     simulation = simulate(study, design)
     return write_geojson(study, _nodes(simulation), _links(simulation))
@@ -23,6 +26,8 @@ def design_geojson(study: Study, design: Design | None = None) -> bytes:
 def _nodes(simulation: Simulation) -> Properties:
     network = simulation.study.network
     pressures = [_if_solved(case, case.pressure) for case in simulation.cases]
+    if simulation.run and simulation.converged:
+        pressures.append(simulation.run.period.head.min(axis=0) - network.elevation)
     columns = {
         "elevation_m": network.elevation,
         "demand_l_s": _if_solved(simulation, simulation.solution.demand / LITRE),
@@ -41,6 +46,9 @@ def _links(simulation: Simulation) -> Properties:
     works = link_works(simulation.study, simulation.design)
     flow = _if_solved(simulation, simulation.solution.flow / LITRE)
     velocities = [_if_solved(case, case.velocity) for case in simulation.cases]
+    if simulation.run and simulation.converged:
+        area = np.where(diameter > 0, np.pi / 4 * diameter**2, np.inf)
+        velocities.append(np.abs(simulation.run.period.flow).max(axis=0) / area)
     fastest = np.max(velocities, axis=0)
     links: dict[str, dict[str, Any]] = {}
     for index, link in enumerate(network.links):

@@ -29,7 +29,7 @@ ARROW_SHARE = 0.35
 TARGET_WIDTH = 20
 STILL_WATER = 1e-7
 PIXELS = String("pixels")
-INK = [125, 137, 150]
+LETTERING = [125, 137, 150]
 SCALE_BAR_PIXELS = 130
 """At most, before any zooming."""
 
@@ -89,7 +89,7 @@ class Layers:
         path = self.ground.degrees(path) if self.ground else path
         label = {"at": path[1], "text": text, "offset": [5, -10]}
         return [
-            _paths("scale", [{"path": path}], get_path="path", get_width=2, get_color=INK),
+            _paths("scale", [{"path": path}], get_path="path", get_width=2, get_color=LETTERING),
             _texts("scale-label", [label], get_text_anchor=String("start")),
         ]
 
@@ -238,7 +238,7 @@ def _texts(name: str, rows: list[dict[str, Any]], **style: Any) -> pdk.Layer:
         get_position="at",
         get_text="text",
         get_size=11,
-        get_color=INK,
+        get_color=LETTERING,
         get_pixel_offset="offset",
         character_set=String("auto"),
         font_family=String("sans-serif"),

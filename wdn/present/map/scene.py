@@ -11,7 +11,6 @@ import numpy as np
 from wdn.evaluation.simulation import Simulation
 from wdn.io.gis.crs import crs_of
 from wdn.model.arrays import Bools, Floats
-from wdn.model.limit_kinds import LIMIT_KINDS
 from wdn.model.network import LinkKind, Network, State
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem
@@ -143,7 +142,7 @@ def _with_results(scene: Scene, simulation: Simulation) -> Scene:
     for violation in simulation.violations:
         places, broken, tips = (
             (network.node_index, nodes, scene.node_tips)
-            if LIMIT_KINDS[violation.limit].element.is_node
+            if violation.kind.element.is_node
             else (network.link_index, links, scene.link_tips)
         )
         if (place := places.get(violation.place)) is not None:

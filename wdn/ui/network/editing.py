@@ -28,15 +28,17 @@ def widget_key(name: str, study: Study) -> str:
     return f"{name}-{study.fingerprint}-{state.units().flow.symbol}"
 
 
-def adopt(study: Study, headline: str, notes: Sequence[str] = ()) -> None:
-    """Make it the current study, and draw the page again."""
+def adopt(study: Study, headline: str, notes: Sequence[str] = (), *, afresh: bool = False) -> None:
+    """Make it the current study, and draw the page again. Earlier notes stay, unless `afresh`."""
+    about, _, earlier = st.session_state.get(NEWS, (None, "", ()))
+    kept = earlier if about == state.study() and not afresh else ()
     state.set_study(study)
-    st.session_state[NEWS] = (study, headline, tuple(dict.fromkeys(notes)))
+    st.session_state[NEWS] = (study, headline, tuple(dict.fromkeys([*kept, *notes])))
     st.rerun()
 
 
 def show_news(study: Study) -> None:
-    """The headline once; how the files were read for as long as the study stays."""
+    """The headline once; what was read or assumed until the user has seen enough of it."""
     about, headline, notes = st.session_state.get(NEWS, (None, "", ()))
     if about != study:
         return
@@ -44,7 +46,9 @@ def show_news(study: Study) -> None:
         st.toast(escape(headline), icon=":material/check_circle:")
         st.session_state[NEWS] = (about, "", notes)
     if notes:
-        st.info(bullets(notes), icon=":material/info:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(bullets(notes), icon=":material/info:")
+            st.button("Dismiss", type="tertiary", on_click=lambda: st.session_state.pop(NEWS, None))
 
 
 @contextmanager
@@ -67,10 +71,10 @@ def apply_button(revise: Callable[[], Study]) -> None:
             show_problems(error.problems)
 
 
-def edit_grid(
+def edit_rows(
     title: str, grid: Grid, study: Study, columns: Mapping[str, Any] | None = None
-) -> Callable[[], Table]:
-    """Show a table to type in. The result gives what was typed to the readers of workbooks."""
+) -> Grid:
+    """Show a table to type in, and return its rows as they are now."""
     headings, *rows = grid
     figures = [heading for heading in headings if heading.endswith((")", "factor"))]
     frame = pd.DataFrame(rows, columns=headings, dtype=object).astype(dict.fromkeys(figures, float))
@@ -84,9 +88,16 @@ def edit_grid(
         placeholder="",
         column_config=config | dict(columns or {}),
     )
+    return [[_cell(value) for value in row] for row in edited.itertuples(index=False)]
+
+
+def edit_grid(
+    title: str, grid: Grid, study: Study, columns: Mapping[str, Any] | None = None
+) -> Callable[[], Table]:
+    """Show a table to type in. The result gives what was typed to the readers of workbooks."""
+    headings, typed = grid[0], edit_rows(title, grid, study, columns)
 
     def table() -> Table:
-        typed = [[_cell(value) for value in row] for row in edited.itertuples(index=False)]
         sheet = Sheet(title, filled_rows(enumerate([headings, *typed]), Budget(title)))
         return Table(sheet, 0, Dialogue(say=lambda note: st.toast(escape(note))))
 
@@ -148,7 +159,8 @@ def read_files(label: str, key: str, ready: bool, read: Callable[[Dialogue], Stu
         st.caption(escape(f"Nothing was changed: {state.study().name} is still loaded."))
     else:
         st.session_state["uploads-read"] = upload_round() + 1
-        adopt(study, f"{study.name} is loaded.", notes)
+        afresh = study.file_network is not state.study().file_network
+        adopt(study, f"{study.name} is loaded.", notes, afresh=afresh)
 
 
 def upload_round() -> int:

@@ -24,7 +24,7 @@ def show_nodes(study: Study) -> None:
     network, units, case = study.network, state.units(), _load_case(study, "nodes")
     at, bounds, source = study.state(case=case), study.bounds(case), network.is_source
     names = {
-        "Node": [node.id for node in network.nodes],
+        "Id": [node.id for node in network.nodes],
         "Kind": [node.kind.capitalize() for node in network.nodes],
     }
     figures: Figures = {
@@ -43,7 +43,7 @@ def show_links(study: Study) -> None:
     bounds, pipe = study.bounds(_load_case(study, "links")), network.is_pipe
     options = {id: _options(decision) for decision in study.decisions for id in decision.pipes}
     names = {
-        "Link": [link.id for link in network.links],
+        "Id": [link.id for link in network.links],
         "Kind": [link.kind.capitalize() + ", closed" * link.closed for link in network.links],
         "From": [link.start for link in network.links],
         "To": [link.end for link in network.links],

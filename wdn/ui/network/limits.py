@@ -11,6 +11,7 @@ from wdn.io.studies.sheets.limits import (
     FLAGS,
     LIMIT_COLUMNS,
     NODE_LIMITS,
+    TANK_LIMITS,
     limits_grid,
     read_limits,
     with_case_limits,
@@ -20,6 +21,7 @@ from wdn.io.tables.headings import LOAD_CASE
 from wdn.io.tables.node_tables import read_node_table
 from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.table import check_tables
+from wdn.model.limit_kinds import LIMIT_KINDS
 from wdn.model.limits import Limits
 from wdn.model.study import Study
 from wdn.ui import state
@@ -37,17 +39,19 @@ from wdn.ui.network.upload import MOST_TABLE_MEGABYTES
 
 LIMITS_LEAD = "For the whole network. Pressure limits apply at junctions that have demand."
 CASES_LEAD = (
-    "A design must meet its limits in every load case: peak hour, a fire (extra demand at a node), "
-    "night, a pipe out. To change more nodes, repeat the name of the case on more rows."
+    "A design must meet its limits in every load case: peak hour, a fire (an extra demand), "
+    "night, a pipe out. To change more junctions, repeat the name of the case on more rows."
 )
-INPUT_ROWS = (
-    ("min_pressure", "max_pressure", "min_velocity", "max_velocity"),
-    ("min_head", "max_head", "band_top"),
-)
+FIRST_LIMITS = ("min_pressure", "max_pressure", "min_velocity", "max_velocity")
+INPUTS_A_ROW = 4
 HELP = {
     "min_pressure": "About 24 m serves one storey, 32 m three and 40 m five.",
     "min_velocity": "Keeps sediment moving; 0.3 m/s is usual. Closed and unbuilt pipes are exempt.",
     "max_velocity": "2 m/s is usual.",
+    "max_head_loss": "On every pipe in play. 5 to 10 m/km is usual in distribution mains.",
+    "min_level": "A reserve, above the floor of each tank, that is never touched.",
+    "end_level": "Each tank must reach this at some time on the last day. Left empty, it must get "
+    "back to its starting level, or as near as it does with the model's own sizes.",
     "min_head": "Ground level plus pressure. Where both are given, the head holds.",
     "band_top": "The reliability index is best midway between the least pressure and this. It is a "
     "preference, not a limit. Left empty, it is 30 m above the least pressure.",
@@ -62,18 +66,21 @@ def edit_limits(study: Study) -> None:
     limits = study.brief.limits
     with editor_form("limits", study, LIMITS_LEAD):
         general = _general_limits(study)
-        st.caption("Exceptions: each row names one node or one pipe, and sets its own limits.")
-        exceptions = Limits(nodes=limits.nodes, pipes=limits.pipes)
+        st.caption("Exceptions: each row names one junction, tank or pipe, and sets its limits.")
+        exceptions = Limits(nodes=limits.nodes, pipes=limits.pipes, tanks=limits.tanks)
         grid = limits_grid({EVERY_CASE: exceptions}, state.units())
         hidden = [LOAD_CASE.name, *(flag.name for flag in FLAGS.values())]
         typed = edit_grid("Exceptions", without_columns(grid, hidden), study)
+        lifted = _lifted_guards(study)
 
         def revise() -> Study:
             own = read_limits(table := typed(), study.network, ()).get(EVERY_CASE, Limits())
-            if replace(own, nodes={}, pipes={}) != Limits() and not table.problems:
-                table.problems.append("Exceptions: every row needs a node or a pipe.")
+            if replace(own, nodes={}, pipes={}, tanks={}) != Limits() and not table.problems:
+                table.problems.append("Exceptions: every row needs a junction, a tank or a pipe.")
             table.check()
-            return study.revised(limits=Limits(**general, nodes=own.nodes, pipes=own.pipes))
+            stated = replace(limits, **general, nodes=own.nodes, pipes=own.pipes, tanks=own.tanks)
+            eased = study.brief.eased if stated.min_pressure == limits.min_pressure else {}
+            return study.revised(limits=stated, lifted=lifted, eased=eased)
 
         apply_button(revise)
     _upload_node_table(study, "limits")
@@ -84,8 +91,8 @@ def edit_load_cases(study: Study) -> None:
     with editor_form("load-cases", study, CASES_LEAD):
         typed_cases = edit_grid("Load cases", load_cases_grid(study.load_cases, units), study)
         st.caption(
-            "Limits that differ in a load case. A row with no node and no pipe is for the whole "
-            "network."
+            "Limits that differ in a load case. A row with no junction and no pipe is for the "
+            "whole network."
         )
         grid = limits_grid({case.name: case.limits for case in study.load_cases}, units)
         yes = {
@@ -107,8 +114,14 @@ def edit_load_cases(study: Study) -> None:
 
 def _general_limits(study: Study) -> dict[str, Any]:
     limits, values = study.brief.limits, {}
-    for names in INPUT_ROWS:
-        for name, place in zip(names, st.columns(len(INPUT_ROWS[0])), strict=False):
+    has_tanks = study.brief.whole_run and any(node.tank for node in study.network.nodes)
+    offered = [
+        name
+        for name in dict.fromkeys([*FIRST_LIMITS, *LIMIT_COLUMNS])
+        if has_tanks or name not in TANK_LIMITS or getattr(limits, name) is not None
+    ]
+    for first in range(0, len(offered), INPUTS_A_ROW):
+        for name, place in zip(offered[first:], st.columns(INPUTS_A_ROW), strict=False):
             column = LIMIT_COLUMNS[name]
             with place:
                 values[name] = figure_input(
@@ -125,12 +138,28 @@ def _general_limits(study: Study) -> dict[str, Any]:
         }
 
 
+def _lifted_guards(study: Study) -> tuple[str, ...]:
+    lifted = study.brief.lifted
+    title = "Guards against impossible designs" + f" ({len(lifted)} lifted)" * bool(lifted)
+    with st.expander(title):
+        st.caption("A search exploits whatever is left unchecked. Untick a guard to allow that.")
+        unticked = [
+            name
+            for name, kind in LIMIT_KINDS.items()
+            if kind.guard
+            and not st.checkbox(
+                f"Rule out {kind.guard}", name not in lifted, key=widget_key(f"guard-{name}", study)
+            )
+        ]
+    return lifted if set(unticked) == set(lifted) else tuple(unticked)
+
+
 def _upload_node_table(study: Study, key: str) -> None:
     key = f"{key}-table-{upload_round()}"
-    with st.expander("Read limits or load cases by node from a table", key=key):
+    with st.expander("Read limits or load cases by junction from a table", key=key):
         first, second = st.columns(2)
         file = first.file_uploader(
-            "Table of nodes (CSV or Excel)",
+            "Table of junctions (CSV or Excel)",
             key=f"{key}-file",
             max_upload_size=MOST_TABLE_MEGABYTES,
             help="Columns such as *Node* and *Max pressure (m)*. Columns such as *Fire demand "

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from wdn.io.gis.crs import LONGITUDE_LATITUDE, check_crs, crs_name
 from wdn.io.inp.reader import read_network
 from wdn.io.text import CODE_PAGES
 from wdn.model.network import HeadLossLaw, Network
 from wdn.model.study import Study
 from wdn.ui import state
 from wdn.ui.network.editing import apply_button, editor_form, figure_input, widget_key
+from wdn.ui.text import escape
 
 LEAD = "A design may miss a limit by its tolerance and still count as feasible."
 LONGEST_NAME, LONGEST_CURRENCY = 80, 8
@@ -41,7 +43,17 @@ def edit_settings(study: Study) -> None:
         name = first.text_input("Name", brief.name, LONGEST_NAME, widget_key("name", study))
         key = widget_key("currency", study)
         currency = second.text_input("Currency", brief.currency, LONGEST_CURRENCY, key)
-        with third:
+        crs = third.text_input(
+            "Coordinate system",
+            brief.crs or "",
+            key=widget_key("crs", study),
+            placeholder="such as EPSG:27700",
+            help=f"The code of the system that the model's x and y are in; {LONGITUDE_LATITUDE} is "
+            "longitude and latitude. It gives the map a scale and streets, and allows GeoJSON.",
+        )
+        if brief.crs:
+            third.caption(escape(crs_name(brief.crs)))
+        with first:
             encoding = _encoding(study)
         description = st.text_area("Description", brief.description, key=widget_key("about", study))
         apply_button(
@@ -52,6 +64,7 @@ def edit_settings(study: Study) -> None:
                 pressure_tolerance=pressure or 0.0,
                 velocity_tolerance=velocity or 0.0,
                 hazen_williams=constant,
+                crs=check_crs(study.file_network, crs) if crs.strip() else None,
             )
         )
 

@@ -1,6 +1,7 @@
 """What the study is, in a few lines, with its design hour and its downloads."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,36 +12,42 @@ from wdn.io.studies.load import at_hour
 from wdn.io.studies.sheets.settings import LAW_NAMES
 from wdn.io.studies.study_file import STUDY_FILE, study_to_toml
 from wdn.io.studies.workbook import write_workbook
-from wdn.model.errors import listing
+from wdn.model.moment import varies
 from wdn.model.study import Study
 from wdn.model.units import Unit
 from wdn.present.summary import solver_reason
 from wdn.present.wording import count, file_stem
-from wdn.ui import frame, state
+from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt, widget_key
 from wdn.ui.text import escape
 
+WHOLE_RUN = "The whole run"
 KILOMETRE, MILE = Unit("km", 1000, 1), Unit("mi", 1609.344, 1)
 
 
-def show_summary(study: Study) -> None:
-    st.subheader(escape(study.name), anchor=False)
-    if study.brief.description:
-        st.markdown(escape(study.brief.description))
-    if study.brief.source:
-        st.caption(escape(f"Source: {study.brief.source}"))
-    st.markdown("\n".join(f"- **{name}:** {escape(fact)}" for name, fact in _facts(study).items()))
-    _design_hour(study)
-    if notes := study.network.notes:
-        label = f"{count(len(notes), 'note')} on how the model was read"
-        with st.expander(label, expanded=state.sample_name(study) is None and len(notes) <= 3):
-            st.caption(bullets(notes))
-    with st.container(horizontal=True):
-        if study.decisions:
-            frame.link("optimize", "Size the pipes")
-        with st.popover("Download", icon=":material/download:"):
+def show_title(study: Study) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(escape(study.name), anchor=False)
+        with st.popover("Download", icon=":material/download:", type="tertiary"):
             _downloads(study)
+
+
+def show_about(study: Study) -> None:
+    left, right = st.columns(2)
+    with left:
+        if study.brief.description:
+            st.markdown(escape(study.brief.description))
+        facts = _facts(study).items()
+        st.markdown("\n".join(f"- **{name}:** {escape(fact)}" for name, fact in facts))
+        if study.brief.source:
+            st.caption(escape(f"Source: {study.brief.source}"))
+    with right:
+        _design_hour(study)
+        if notes := study.network.notes:
+            label = f"{count(len(notes), 'note')} on how the model was read"
+            with st.expander(label, expanded=state.sample_name(study) is None):
+                st.caption(bullets(notes))
 
 
 def _facts(study: Study) -> dict[str, str]:
@@ -69,31 +76,32 @@ def _in_play(study: Study) -> str:
 
 
 def _design_hour(study: Study) -> None:
-    network = study.file_network
-    demand = demand_by_hour(network)
-    if len(demand) < 2:
+    network, whole = study.file_network, study.brief.whole_run
+    if not (whole or varies(network)):
         return
-    peak, flow = peak_hour(network), state.units().flow
-    hours = sorted({*demand, network.hour})
+    demand, peak, flow = demand_by_hour(network), peak_hour(network), state.units().flow
+    times: list[float | str] = [WHOLE_RUN, *sorted({*demand, network.hour})]
+    now = WHOLE_RUN if whole else network.hour
 
-    def label(hour: float) -> str:
-        total = f", {flow.format(demand[hour])}" if hour in demand else ""
-        return f"{_clock(hour)}{total}{' (peak)' if hour == peak else ''}"
+    def label(time: float | str) -> str:
+        if isinstance(time, str):
+            return time
+        total = f", {flow.format(demand[time])}" if time in demand else ""
+        return f"Only {_clock(time)}{total}{' (peak)' if time == peak else ''}"
 
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        hour = st.selectbox(
-            "Design hour",
-            hours,
-            index=hours.index(network.hour),
-            format_func=label,
-            key=widget_key("hour", study),
-            help="Demand in this model changes with time, counted from the start of its patterns. "
-            "Pipes are sized for one moment, usually the peak.",
-        )
-        if network.hour != peak and st.button("Use the peak", icon=":material/trending_up:"):
-            hour = peak
-    if hour != network.hour:
-        adopt(Study(at_hour(network, hour), study.brief), f"Designing for {label(hour)}.")
+    time = st.selectbox(
+        "Design for",
+        times,
+        index=times.index(now),
+        format_func=label,
+        key=widget_key("hour", study),
+        help="This model changes with time. Over the whole run, the limits hold at every step and "
+        "the tanks refill. One moment is quicker, but its design may fail at another.",
+    )
+    if time != now:
+        at_time = at_hour(network, 0.0 if isinstance(time, str) else time)
+        brief = replace(study.brief, whole_run=time == WHOLE_RUN)
+        adopt(Study(at_time, brief), f"Designing for: {label(time).lower()}.")
 
 
 def _clock(hour: float) -> str:
@@ -102,22 +110,10 @@ def _clock(hour: float) -> str:
 
 def _downloads(study: Study) -> None:
     stem = file_stem(study.name)
-    only_epanet = bool(study.network.needs_epanet)
-    for label, name, make, disabled in (
-        ("Study with its model (.zip)", f"{stem}.zip", write_bundle, False),
-        ("Study alone (study.toml)", STUDY_FILE, study_to_toml, False),
-        ("Excel workbook (.xlsx)", f"{stem}.xlsx", write_workbook, only_epanet),
+    for label, name, make in (
+        ("Study with its model (.zip)", f"{stem}.zip", write_bundle),
+        ("Study alone (study.toml)", STUDY_FILE, study_to_toml),
+        ("Excel workbook (.xlsx)", f"{stem}.xlsx", write_workbook),
     ):
-        st.download_button(
-            label,
-            partial(make, study),
-            name,
-            on_click="ignore",
-            disabled=disabled,
-            width="stretch",
-        )
-    st.caption(
-        escape(f"A workbook cannot hold {listing(study.network.needs_epanet)}.")
-        if only_epanet
-        else "The workbook is also a template for a network of your own."
-    )
+        st.download_button(label, partial(make, study), name, on_click="ignore", width="stretch")
+    st.caption("The workbook is also a template for a network of your own.")

@@ -1,0 +1,100 @@
+"""The network as it is today: what it breaks, and the way out where no sizing can help."""
+
+import math
+from collections import defaultdict
+
+import streamlit as st
+
+from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.standing import Violation
+from wdn.model.errors import InputError
+from wdn.model.selections import unsized_pipes
+from wdn.model.study import Study
+from wdn.present.wording import count, violation_text
+from wdn.ui import state
+from wdn.ui.messages import bullets
+from wdn.ui.network.editing import adopt
+from wdn.ui.network.job import Kind, scope_of
+from wdn.ui.results import notes
+from wdn.ui.text import escape
+from wdn.whatif.easing import ease_limits
+
+MOST_FAULTS_SHOWN = 3
+
+
+def as_it_is(study: Study) -> Simulation | None:
+    """With the model's own sizes; None if consumers depend on pipes that have no size yet."""
+    network = study.file_network
+    if unsized_pipes(network):
+        built = network.open_links(network.state)
+        stranded = network.cut_off(built) & ~network.cut_off(~network.state.closed)
+        if (stranded & (study.state().demand > 0)).any():
+            return None
+    with st.spinner("Running the model as it is…"):
+        return simulate(study)
+
+
+def show_today(study: Study, today: Simulation | None) -> None:
+    if today is None:
+        unsized = count(len(unsized_pipes(study.file_network)), "pipe")
+        st.markdown(f"**As it is**, the model has {unsized} with no size, so it cannot run yet.")
+    elif not today.converged:
+        st.markdown("**As it is**, the model's hydraulics do not converge.")
+    elif today.violations:
+        st.markdown("**As it is**, the network :orange[**falls short**]:")
+        st.caption(bullets(_faults(today), MOST_FAULTS_SHOWN))
+    else:
+        when = ", all through its run" if study.brief.whole_run else ""
+        st.markdown(f"**As it is**, the network :green[**meets every limit**]{when}. {_low(today)}")
+        if scope_of(study).kind == Kind.REINFORCE:
+            st.caption("So it needs no works yet. Ask more of it: growth, pressure or a fire flow.")
+
+
+def _faults(today: Simulation) -> list[str]:
+    """One sentence for each limit in each load case, with its worst place."""
+    groups: dict[tuple[str, str], list[Violation]] = defaultdict(list)
+    for violation in today.violations:
+        groups[violation.case, violation.limit].append(violation)
+    sentences = []
+    for worst, *others in groups.values():
+        element = worst.kind.element
+        more = f" It is the worst of {count(len(others) + 1, element)}." if others else ""
+        words = violation_text(worst, today.study, state.units())
+        sentences.append(f"{element.capitalize()} {worst.place}: {words}.{more}")
+    return sentences
+
+
+def _low(today: Simulation) -> str:
+    lows = [case.lowest_pressure for case in today.cases]
+    lows += today.run.lowest_pressures.tolist() if today.run else []
+    known = [low for low in lows if low is not None and math.isfinite(low)]
+    return f"The lowest pressure is {state.units().pressure.format(min(known))}." if known else ""
+
+
+def show_dead_ends(study: Study) -> None:
+    """What no sizing can meet, with one click to ease it; and what has been eased."""
+    with st.spinner("Checking what the largest pipes can do…"):
+        warnings = notes.supply_warnings_of(study)
+    notes.show_warnings(warnings)
+    if warnings and st.button(
+        "Ease the limits there",
+        icon=":material/tune:",
+        help="Lowers the least pressure only at the junctions where no sizing can meet it, to a "
+        "little under what they can reach. Every result lists them.",
+    ):
+        eased = ease_limits(study)
+        if eased == study:
+            raise InputError("A lower least pressure at single junctions would not mend this.")
+        adopt(eased, f"The limit is eased at {count(len(eased.brief.eased), 'junction')}.")
+    if study.brief.eased:
+        _show_eased(study)
+
+
+def _show_eased(study: Study) -> None:
+    eased, unit = study.brief.eased, state.units().pressure
+    title = f"The least pressure is eased at {count(len(eased), 'junction')}"
+    with st.expander(title, icon=":material/tune:"):
+        lowest_first = sorted(eased, key=eased.__getitem__)
+        st.caption(escape("; ".join(f"{id}: {unit.format(eased[id])}" for id in lowest_first)))
+        if st.button("Restore the limits"):
+            adopt(study.revised(eased={}), "The stated limits hold everywhere again.")
