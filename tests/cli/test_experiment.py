@@ -3,6 +3,7 @@ import json
 import pytest
 
 from wdn.cli.main import main
+from wdn.experiments.runner import Results
 
 QUICK = ["experiment", "two-loop", "--runs", "3", "--max-evaluations", "400", "--workers", "1"]
 
@@ -46,3 +47,13 @@ def test_nothing_feasible_is_status_1(capsys, algorithm):
 def test_a_setting_out_of_range_is_status_2(capsys):
     assert main([*QUICK, "--set", "mutation_rate=2"]) == 2
     assert capsys.readouterr().err.count("mutation_rate is 2; it must be a number from 0 to 1") == 1
+
+
+def test_a_long_experiment_is_announced_before_it_starts(capsys, monkeypatch):
+    monkeypatch.setattr("wdn.cli.experiment.run_experiment", lambda plan, **_: Results(plan, {}))
+    main(["experiment", "two-loop"])
+    assert "long experiment" not in capsys.readouterr().err
+    main(["experiment", "town"])
+    said = " ".join(capsys.readouterr().err.split())
+    assert "may take hours: 240 runs" in said
+    assert "--algorithm hbmo --runs 5 --time-limit 1.5" in said

@@ -18,9 +18,10 @@ from wdn.cli.terminal import (
     warn,
 )
 from wdn.experiments import presentation
+from wdn.experiments.effort import is_long
 from wdn.experiments.exports import csv_files
 from wdn.experiments.plan import DEFAULT_RUNS, Experiment, plan_experiment, title_of
-from wdn.experiments.runner import Results, forget_results, run_experiment
+from wdn.experiments.runner import Results, forget_results, run_experiment, stored_count
 from wdn.experiments.statistics import hit_target, merged_front, runs_table, summary_table
 from wdn.experiments.store import TrialStore, default_store_path
 from wdn.io.atomic import write_atomically
@@ -132,6 +133,8 @@ def _run(experiment: Experiment, args: argparse.Namespace) -> Results:
     ):
         if args.fresh:
             forget_results(experiment, store)
+        if is_long(experiment, experiment.total_runs - stored_count(experiment, store)):
+            warn(presentation.long_experiment_text(experiment))
         return run_experiment(
             experiment,
             store=store,

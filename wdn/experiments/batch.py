@@ -57,7 +57,7 @@ def run_batch(batch: Batch, cancel: threading.Event | None = None) -> list[Trial
     study, optimizer = batch.study, batch.configuration.optimizer
     cancel = cancel or threading.Event()
     evaluations = _lockstep_length(study, batch.budget)
-    if isinstance(optimizer, GeneticAlgorithm) and evaluations:
+    if isinstance(optimizer, GeneticAlgorithm) and evaluations and len(batch.seeds) > 1:
         return run_in_lockstep(study, optimizer, batch.seeds, evaluations, cancel)
     runs = (
         run_search(

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from wdn.evaluation.run_plan import designs_within
 from wdn.experiments.plan import DEFAULT_RUNS, GROUPS, Experiment, plan_experiment
 from wdn.model.study import Study
 
 SECONDS_A_LINK = 4e-8
 """To solve one link of one design once, with the kernel on one core."""
 EPANET_SLOWDOWN = 50
-SOLVES_A_RUN = 100
+MANY_LINK_SOLVES = 10**15
 QUICK_SECONDS = 20
 LONG_SECONDS = 900
 
@@ -45,8 +46,9 @@ def rough_run_seconds(experiment: Experiment) -> float:
 
 def _evaluation_seconds(study: Study) -> float:
     brief, network = study.brief, study.network
-    solves = len(study.load_cases) * (SOLVES_A_RUN if brief.whole_run else 1)
-    solves += len(network.nodes) if brief.fire else 0
-    solves += len(network.links) if brief.min_burst_share else 0
+    emergencies = len(network.nodes) if brief.fire else 0
+    emergencies += len(network.links) if brief.min_burst_share else 0
+    link_solves = MANY_LINK_SOLVES / designs_within(study, MANY_LINK_SOLVES)
+    link_solves += emergencies * len(network.links)
     slowdown = EPANET_SLOWDOWN if network.needs_epanet else 1
-    return solves * len(network.links) * SECONDS_A_LINK * slowdown
+    return link_solves * SECONDS_A_LINK * slowdown

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from wdn.experiments.effort import SHORT_RACE
 from wdn.experiments.plan import Experiment, title_of
 from wdn.experiments.runner import Results
 from wdn.experiments.statistics import (
@@ -44,6 +45,17 @@ def conditions_text(experiment: Experiment) -> str:
     if brief.hazen_williams != EPANET_HAZEN_WILLIAMS:
         text += f" The Hazen-Williams constant is {brief.hazen_williams:g}."
     return text + slack
+
+
+def long_experiment_text(experiment: Experiment) -> str:
+    """For the command line, whose defaults do not depend on the study."""
+    race = " ".join(f"--algorithm {name}" for name in SHORT_RACE.configurations)
+    return (
+        f"This is a long experiment, which may take hours: {count(experiment.total_runs, 'run')} "
+        f"of {budget_text(experiment)}. Ctrl-C stops it and keeps the finished runs. For a first "
+        f"impression within a minute, use: {race} --runs {SHORT_RACE.runs} "
+        f"--time-limit {SHORT_RACE.seconds:g}"
+    )
 
 
 def first_release_text(results: Results) -> str:
