@@ -1,4 +1,4 @@
-"""The timed targets of the published methods."""
+"""How quick the published methods are."""
 
 import argparse
 import statistics
@@ -42,19 +42,16 @@ def main() -> None:
     parser.add_argument("--workers", type=int, help="processes (default: one a core)")
     args = parser.parse_args()
     run_experiment(plan_experiment(load_study("two-loop"), ["ga"], runs=1), workers=1)  # compiles
-    print("| task | target | measured |\n|---|---|---|")
-    for task, sample, preset, target in (
-        ("Golzar's 12 programs on two-loop, 100 runs each", "two-loop", "golzar", 30),
-        ("Program 4 on Hanoi, 100 runs of 300,000 evaluations", "hanoi", "golzar-4", 180),
+    print("| task | measured |\n|---|---|")
+    for task, sample, preset in (
+        ("Golzar's 12 programs on two-loop, 100 runs each", "two-loop", "golzar"),
+        ("Program 4 on Hanoi, 100 runs of 300,000 evaluations", "hanoi", "golzar-4"),
     ):
         seconds = experiment_seconds(sample, preset, args.workers)
-        print(f"| {task} | {target} s | {seconds:.1f} s |", flush=True)
-    for title, algorithm, limit, least in (
-        ("NSGA-II", "nsga2", 20, 0.99),
-        ("MOHBMO", "mohbmo", 8, 0.98),
-    ):
+        print(f"| {task} | {seconds:.1f} s |", flush=True)
+    for title, algorithm, limit in (("NSGA-II", "nsga2", 20), ("MOHBMO", "mohbmo", 8)):
         task = f"{title} on two-loop in {limit} s, share of the exact hypervolume"
-        print(f"| {task} | {least} | {front_quality(algorithm, limit, args.seeds)} |", flush=True)
+        print(f"| {task} | {front_quality(algorithm, limit, args.seeds)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -63,13 +63,13 @@ def test_the_optimum_of_goy(shared_data):
     result = simulate(study, choices)
     assert result.cost == pytest.approx(177_010, abs=1)
     assert result.feasible
-    # The published index has a larger denominator than ours, so only proportions can agree.
+    # The published index is ours over a constant, at both ends of its front.
     published = reference_front(shared_data, "GOY")[:, 1]
     ours = [
         each.metrics["network_resilience"]
         for each in (result, simulate(study, study.largest_design))
     ]
-    assert ours[0] / ours[1] == pytest.approx(published[0] / published[-1], abs=1e-4)
+    assert ours / published[[0, -1]] == pytest.approx(1.3934, abs=1e-4)
 
 
 @pytest.mark.parametrize(
