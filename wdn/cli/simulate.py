@@ -189,6 +189,8 @@ def _print_links(result: Simulation, units: UnitSystem) -> None:
 
 
 def _solver_text(result: Simulation) -> str:
+    if result.solver == Solver.GRADIENT and result.run:
+        return "the gradient method for the tables, and EPANET for the whole run"
     if result.solver == Solver.GRADIENT:
         return "the gradient method, which models everything in this network"
     if result.run:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wdn.evaluation.readings import READINGS, Outcome, head_gain
 from wdn.evaluation.solving import StateSolver
-from wdn.model.arrays import Bools, Floats
+from wdn.model.arrays import Bools, Design, Floats
 from wdn.model.limit_kinds import LIMIT_KINDS, When
 from wdn.model.limits import Bounds
 from wdn.model.load_case import LoadCase
@@ -93,6 +93,18 @@ def own_sizes(study: Study) -> State:
         diameter=np.where(required, largest.diameter, own.diameter),
         roughness=np.where(required, largest.roughness, own.roughness),
     )
+
+
+def rounded_up(study: Study) -> Design:
+    """The model's own sizes, or else the smallest options that are no smaller."""
+    if study.file_design is not None:
+        return study.file_design
+    tables, design = study.tables, np.zeros(len(study.decisions), dtype=np.int64)
+    enough = tables.diameter >= own_sizes(study).diameter[:, None] * (1 - 1e-3)
+    first = np.where(enough.any(axis=1), enough.argmax(axis=1), enough.shape[1])
+    in_play = tables.decision_of >= 0
+    np.maximum.at(design, tables.decision_of[in_play], first[in_play])
+    return np.minimum(design, study.largest_design).astype(np.int16)
 
 
 def achieved_by(outcome: Outcome) -> Achieved:

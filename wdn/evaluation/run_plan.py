@@ -20,7 +20,7 @@ from wdn.model.study import Study
 from wdn.model.units import DAY
 
 WEEK = 7 * int(DAY)
-EMPTY_WITHIN = 0.001
+EMPTY_WITHIN = 0.005
 """In m. EPANET stops at whole seconds, so a tank can stop a hair above its lowest level."""
 
 

@@ -83,8 +83,6 @@ def _simulate(
     raise_if_any(scenario.problems(study.network))
     if scenario.start_hour and not study.brief.whole_run:
         raise InputError("A scenario can start at an hour only in a whole run. Add --hour all.")
-    if solver == Solver.GRADIENT and study.brief.whole_run:
-        raise InputError("The gradient method solves moments; only EPANET follows a whole run.")
     if isinstance(case, str):
         case = _case_named(study, case)
     design = None if options is None else frozen(options, np.int16)
@@ -175,6 +173,9 @@ def _solve_case(
     bounds = bounds.including({"rating": built.rating})
     if run and study.follows_run(usual):
         state, solution = run.moment(run.step_at(run.plan.peak))
+        if hydraulics.named == Solver.GRADIENT:  # it cannot follow a run, but can solve a step
+            service = service_pressures(bounds) if scenario.pressure_driven else None
+            solution = read_only(hydraulics.solve([state], service)[0])
         result = Simulation(study, built.design, scenario, case, state, bounds, solution, None)
         return replace(result, run=run, seconds=run.plan.peak)
     state = read_only(case.apply(network, built.state))

@@ -45,7 +45,7 @@ class StateSolver(ExitStack):
             )
         self.network = network
         self.solver = Solver(solver or (Solver.EPANET if network.needs_epanet else Solver.GRADIENT))
-        self._may_fall_back = solver is None
+        self.named = solver
         self._epanet: EpanetSolver | None = None
 
     def __enter__(self) -> Self:
@@ -63,7 +63,7 @@ class StateSolver(ExitStack):
         solutions = gradient.solve_many(self.network, states, pressure_driven, near)
         return [
             self._by_epanet(state, pressure_driven)
-            if self._may_fall_back and not solution.converged
+            if self.named is None and not solution.converged
             else solution
             for state, solution in zip(states, solutions, strict=True)
         ]

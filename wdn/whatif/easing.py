@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from wdn.evaluation.at_rest import rest_heads
-from wdn.evaluation.guards import own_sizes
+from wdn.evaluation.guards import rounded_up
 from wdn.evaluation.run_plan import designs_within
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design, Floats
@@ -27,7 +27,7 @@ def ease_limits(study: Study) -> Study:
     A junction that no water reaches is not eased: no limit would mend that.
     """
     plain = study.revised(eased={}) if study.brief.eased else study
-    own = simulate(plain, _covering_design(plain) if plain.decisions else None)
+    own = simulate(plain, rounded_up(plain) if plain.decisions else None)
     reached = _short_pressures(_best_attempt(plain, own))
     eased = np.where(reached < 0, reached - MARGIN, np.maximum(reached - MARGIN, 0))
     as_it_is = _short_pressures(own)
@@ -48,18 +48,6 @@ def eased_warnings(study: Study) -> list[str]:
     where = f"{len(eased):,} junctions" if len(eased) > MOST_NAMES_SHOWN else "these junctions"
     listed = ", ".join(f"{node} ({pressure:g} m)" for node, pressure in eased)
     return [f"The least pressure is eased at {where}, where no sizing can meet it: {listed}."]
-
-
-def _covering_design(study: Study) -> Design:
-    """The model's own sizes, or else the smallest options that are no smaller."""
-    if study.file_design is not None:
-        return study.file_design
-    tables, design = study.tables, np.zeros(len(study.decisions), dtype=np.int64)
-    enough = tables.diameter >= own_sizes(study).diameter[:, None] * (1 - 1e-3)
-    first = np.where(enough.any(axis=1), enough.argmax(axis=1), enough.shape[1])
-    in_play = tables.decision_of >= 0
-    np.maximum.at(design, tables.decision_of[in_play], first[in_play])
-    return np.minimum(design, study.largest_design).astype(np.int16)
 
 
 def _short_pressures(result: Simulation) -> Floats:

@@ -45,8 +45,8 @@ def _shortages(study: Study) -> Iterator[str]:
         yield failure
     elif largest.run and (least := largest.run.standings["min_pressure"]).excess.any():
         step = int(least.step[least.excess.argmax()])
-        when = clock(largest.run.period.seconds[step])
-        yield from (f"At {when}: {warning}" for warning in _warnings(largest.at_step(step)))
+        when = f"At {clock(largest.run.period.seconds[step])}: " * bool(largest.run.plan.horizon)
+        yield from (when + warning for warning in _warnings(largest.at_step(step)))
     for case in largest.cases:
         if case.run is None or case.case.limits != Limits():
             label = f"Load case '{case.case.name}': " * (len(largest.cases) > 1)

@@ -1,5 +1,6 @@
 """What a user should know of a design beyond the moment, or the run, that it was sized for."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -92,7 +93,10 @@ def first_failure(run: JudgedRun, violations: tuple[Violation, ...]) -> str | No
         words = f"tank {network.nodes[tank].id} is empty at {clock(period.seconds[step])}"
         also = f", and a limit is broken {placed_breach(worst)}"
         return words if worst.kind.when == When.RUN else words + also
-    return f"from {clock(first.since or 0)} a limit is broken {placed_breach(first)}"
+    if not run.plan.horizon:
+        first = replace(first, seconds=None)
+    since = f"from {clock(first.since or 0)} " * (first.seconds not in (None, first.since))
+    return f"{since}a limit is broken {placed_breach(first)}"
 
 
 @lru_cache(maxsize=8)

@@ -1,0 +1,97 @@
+"""What a whole run asks of a design, and what is said before the search."""
+
+import numpy as np
+import pytest
+
+import wdn
+from tests.day import cheapest, edited, study_of, week_of
+from wdn.evaluation.run_plan import WEEK, run_plan
+from wdn.whatif.feasibility import supply_warnings
+from wdn.whatif.whole_day import design_warnings
+
+LARGE_TANK = ("T 45 3 0 5 8 0", "T 45 3 0 5 30 0")
+"""It alone meets the demand of two days, and not of three."""
+THIN_FEED = {"FEED": 0.05, "INLET": 0.15, "OUT": 0.15}
+
+
+def broken(result):
+    return {violation.limit for violation in result.violations}
+
+
+def test_a_design_that_lasts_the_models_duration_but_no_week_fails(tmp_path):
+    study = edited("tank_day", tmp_path, LARGE_TANK, hour="all")
+    result = wdn.simulate(study, THIN_FEED)
+    assert (result.run.plan.duration, result.run.plan.horizon) == (48 * 3600, WEEK)
+    assert broken(result) == {"min_level", "end_level", "min_pressure"}
+    dry = next(each for each in result.violations if each.cut_off)
+    assert dry.since > 48 * 3600
+
+
+def test_a_model_that_lasts_no_week_is_held_to_its_duration_and_to_what_it_achieves(tmp_path):
+    thin = ("FEED R A 2500 150", "FEED R A 2500 50")
+    study = edited("tank_day", tmp_path, LARGE_TANK, thin, hour="all")
+    assert run_plan(study).horizon == 48 * 3600
+    assert wdn.simulate(study).feasible
+    assert "may not go on" in design_warnings(study, None)[0]
+
+
+def test_a_stated_reserve_is_kept_and_costs_money(tmp_path):
+    hungry = ("B 10 10 DAY", "B 10 16 DAY")
+    usual = cheapest(edited("tank_day", tmp_path, hungry, hour="all"))
+    cautious = cheapest(edited("tank_day", tmp_path, hungry, hour="all", tank_reserve=2.95))
+    assert week_of(usual).pressure["T"].min() < 2.95 <= week_of(cautious).pressure["T"].min()
+    assert cautious.scores.cost[0] > usual.scores.cost[0]
+
+
+def test_the_rules_on_tanks_can_be_stated_or_lifted(tmp_path):
+    sinking = THIN_FEED | {"FEED": 0.1}
+
+    def verdict(**options):
+        study = edited("tank_day", tmp_path, LARGE_TANK, hour="all", **options)
+        return broken(wdn.simulate(study, sinking))
+
+    assert verdict() == {"end_level"}
+    assert verdict(tank_end_level=0.6) == verdict(lift="end_level") == set()
+
+
+def test_a_pump_too_small_for_the_day_is_named_before_the_search(tmp_path):
+    study = edited("rule_pump", tmp_path, ("C1 20 50", "C1 4 50"), hour="all")
+    own, largest = supply_warnings(study)
+    assert own.startswith("The model fails with its own sizes: tank T is empty at")
+    assert "the pumping (PU) is too small for the day" in largest
+    assert "uses 10.0 L/s" in largest
+
+
+def test_a_run_of_too_many_steps_is_refused(tmp_path):
+    fine = ("Duration 24", "Duration 8760\nHydraulic Timestep 0:01")
+    with pytest.raises(wdn.InputError, match="525,600 steps; the most is 20,000"):
+        edited("day_pattern", tmp_path, fine, hour="all")
+
+
+def test_reliability_is_measured_at_the_peak():
+    whole, peak = (wdn.simulate(study_of("day_pattern", hour=hour)) for hour in ("all", 9))
+    assert whole.metrics == pytest.approx(peak.metrics, abs=1e-4)
+
+
+def test_the_gradient_method_solves_the_peak_step_if_it_is_named():
+    study = study_of("tank_day", hour="all")
+    usual, named = wdn.simulate(study), wdn.simulate(study, solver="gradient")
+    assert (usual.solver, named.solver) == ("epanet", "gradient")
+    assert named.solution.head == pytest.approx(usual.solution.head, abs=0.005)
+
+
+def test_nothing_that_a_simulation_hands_out_can_be_written_to():
+    study = study_of("tank_day", hour="all")
+    result = wdn.simulate(study, THIN_FEED)
+    step, run = result.at_step(3), result.run
+    holders = [result, step, run, run.period, run.state, run.plan.bounds, result.fri_factors]
+    holders += [each.solution for each in (result, step)] + [result.state, step.state]
+    holders += [result.bounds, *run.standings.values(), *result.standings.values()]
+    arrays = [each for holder in holders for each in vars(holder).values()]
+    arrays = [each for each in arrays if isinstance(each, np.ndarray)]
+    assert len(arrays) > 50
+    assert not any(each.flags.writeable for each in arrays)
+    nodes, metrics = result.nodes, result.metrics
+    nodes["head"], metrics["fri"] = 0.0, 9
+    again = wdn.simulate(study, THIN_FEED)
+    assert again.nodes["head"].min() > 0 and again.metrics["fri"] != 9

@@ -1,0 +1,41 @@
+"""No dead ends: limits that no sizing can meet."""
+
+import pytest
+
+import wdn
+from tests.day import bores, cheapest, edited
+
+HILL = (
+    ("A 10 12 DAY", "A 10 12 DAY\nHILL 45 1"),
+    ("P1 R A 1800 150 140", "P1 R A 1800 80 140\nP2 A HILL 200 80 140"),
+)
+
+
+@pytest.mark.parametrize("hour", [9, "all"])
+def test_only_the_junction_that_cannot_reach_its_limit_is_eased(tmp_path, hour):
+    study = edited("day_pattern", tmp_path, *HILL, hour=hour, ease_limits=True)
+    reached = wdn.simulate(study, study.largest_design).nodes["pressure"]["HILL"]
+    assert study.brief.eased == {"HILL": pytest.approx(reached - 0.55, abs=0.05)}
+    run = cheapest(study)
+    assert run.feasible
+    assert bores(run)["P2"] < 100
+    assert any(f"HILL ({study.brief.eased['HILL']:g} m)" in each for each in run.warnings)
+
+
+def test_limits_that_can_be_met_stay():
+    assert wdn.load_study("hanoi", ease_limits=True) == wdn.load_study("hanoi")
+
+
+def test_a_network_that_gives_nearly_all_it_can_needs_no_works(tmp_path):
+    ample = ("P1 R A 1800 80", "P1 R A 1800 290")
+    options = {"hour": "all", "ease_limits": True, "actions": "leave,parallel,lay"}
+    assert cheapest(edited("day_pattern", tmp_path, *HILL, ample, **options)).scores.cost[0] == 0
+
+
+def test_with_nothing_feasible_a_cheap_near_miss_is_shown(tmp_path):
+    study = edited("day_pattern", tmp_path, *HILL, hour=9)
+    run = wdn.optimize(study, "cost", max_evaluations=500)
+    largest = wdn.simulate(study, study.largest_design)
+    assert not run.feasible
+    assert run.scores.cost[0] < 0.95 * largest.cost
+    assert run.scores.violation[0] < 1.15 * largest.violations[0].excess
