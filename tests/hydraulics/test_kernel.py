@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.generated import CATALOG, grid_study, random_designs
+from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics import gradient
 from wdn.hydraulics.epanet.solver import EpanetSolver
-from wdn.hydraulics.kernel.batch import Kernel
 from wdn.hydraulics.kernel.topology import reduce_network
 from wdn.io.studies.load import load_study
 from wdn.model.brief import Brief
@@ -26,6 +26,13 @@ PUMPS = [
 ]
 
 
+def solve(study, designs, case=0):
+    """Heads, flows and whether each design converged."""
+    evaluator = Evaluator(study, workers=1)
+    heads, flows = zip(*map(evaluator.hydraulics, designs), strict=True)
+    return np.array(heads)[:, case], np.array(flows)[:, case], evaluator.evaluate(designs).converged
+
+
 def holds_a_check_valve_shut(network, solution):
     """EPANET opens one only beyond 0.15 mm of head, which in a wide pipe is 0.5 L/s."""
     push = (solution.head[network.start] - solution.head[network.end]) * network.direction
@@ -33,7 +40,7 @@ def holds_a_check_valve_shut(network, solution):
 
 
 def assert_agrees_with_epanet(study, designs, case=0):
-    heads, flows, converged = Kernel(study).solve(designs, case)
+    heads, flows, converged = solve(study, designs, case)
     assert converged.all()
     with EpanetSolver(study.network) as epanet:
         for design, head, flow in zip(designs, heads, flows, strict=True):
@@ -80,7 +87,7 @@ def test_one_pipe_loses_what_hazen_williams_says():
     nodes = Node("R", NodeKind.RESERVOIR, head=100.0), Node("J", demand=0.05)
     network = Network(nodes, (Link("P", "J", "R", length=1000, roughness=120),))
     study = Study(network, Brief(catalogs={"default": CATALOG}, hazen_williams=10.5088))
-    head, flow, _ = Kernel(study).solve(np.array([[3]], dtype=np.int16))
+    head, flow, _ = solve(study, np.array([[3]], dtype=np.int16))
     loss = 10.5088 * 1000 * (0.05 / 120) ** 1.852 / 0.2**4.871
     assert head[0] == pytest.approx([100, 100 - loss], abs=1e-6)
     assert flow[0] == pytest.approx([-0.05])
@@ -88,16 +95,16 @@ def test_one_pipe_loses_what_hazen_williams_says():
 
 def test_a_design_gets_the_same_bits_in_any_batch():
     study = grid_study(60, seed=3, law=HeadLossLaw.DARCY_WEISBACH, sources=2, check_valves=True)
-    kernel, designs = Kernel(study), random_designs(study, 50, seed=1)
-    together = kernel.solve(designs)[0]
-    assert np.array_equal(kernel.solve(designs[::-1].copy())[0], together[::-1])
-    assert np.array_equal(kernel.solve(designs[7:8])[0], together[7:8])
+    evaluate, designs = Evaluator(study).evaluate, random_designs(study, 50, seed=1)
+    together = evaluate(designs).table
+    assert np.array_equal(evaluate(designs[::-1]).table, together[::-1])
+    assert np.array_equal(evaluate(designs[7]).table, together[7:8])
 
 
 def test_the_most_unequal_sizes_converge():
     study = load_study("two-loop")
     one_or_24_inch = (np.arange(256)[:, None] >> np.arange(8) & 1) * 13
-    _, flow, converged = Kernel(study).solve(one_or_24_inch.astype(np.int16))
+    _, flow, converged = solve(study, one_or_24_inch.astype(np.int16))
     assert converged.all()
     assert flow[:, 0] == pytest.approx(1120 / 3600)
 
@@ -106,11 +113,11 @@ def test_the_most_unequal_sizes_converge():
 def test_with_no_demand_the_water_stands_level(law):
     study = grid_study(40, seed=2, law=law)
     study = study.revised(load_cases=(replace(LoadCase(), demand_factor=0),))
-    head, flow, converged = Kernel(study).solve(random_designs(study, 20, seed=1))
+    head, flow, converged = solve(study, random_designs(study, 20, seed=1))
     assert converged.all()
     assert head == pytest.approx(study.network.nodes[-1].head, abs=1e-6)
     assert flow == pytest.approx(0, abs=1e-6)
 
 
 def test_the_factor_of_a_large_network_stays_sparse():
-    assert len(reduce_network(grid_study(3000, seed=1).network).entry_pivot) < 2 * 3000
+    assert len(reduce_network(grid_study(3000, seed=1).network).entry_node) < 2 * 3000

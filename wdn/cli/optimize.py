@@ -16,7 +16,7 @@ from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.exporting import check_export_path, export
 from wdn.present.wording import count, money
-from wdn.search.compiling import compile_all, is_compiled
+from wdn.search.compiling import compile_all, compiling_note, is_compiled
 from wdn.search.optimization import optimize, set_up
 from wdn.search.published.presets import Setup
 from wdn.search.registry import OPTIMIZERS
@@ -124,9 +124,9 @@ def _check_destination(path: Path, args: argparse.Namespace, study: Study) -> No
 
 
 def _search(setup: Setup, args: argparse.Namespace) -> Run:
-    if not is_compiled():
-        note("Compiling the solver for this computer. That happens once and takes under a minute.")
-    compile_all()  # Here, Ctrl-C still quits at once.
+    if not is_compiled(setup.study):
+        note(compiling_note(setup.study))
+    compile_all(setup.study)  # Here, Ctrl-C still quits at once.
     with cancel_on_interrupt() as cancel, progress_bar("Searching") as show:
         return optimize(
             setup.study,

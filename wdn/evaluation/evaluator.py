@@ -1,11 +1,16 @@
 """A matrix of designs in, their scores out, on the quickest solver that models the network."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wdn.evaluation.compiled.scorer import kernel_scorer
 from wdn.evaluation.epanet_scores import EpanetScorer
-from wdn.evaluation.kernel_scores import KernelScorer
+from wdn.evaluation.run_plan import solves_a_design
+from wdn.evaluation.taper import add_taper
 from wdn.evaluation.threads import Threads
+from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.errors import InputError
 from wdn.model.scores import Column, Scores
@@ -32,20 +37,21 @@ class Evaluator:
         require_decisions(study)
         self.study = study
         self.threads = Threads(workers)
-        on_epanet = study.network.needs_epanet or study.brief.whole_run or study.brief.pumping
-        self.solver = Solver.EPANET if on_epanet else Solver.KERNEL
-        self._scorer = EpanetScorer(study) if on_epanet else KernelScorer(study)
-        links = len(study.network.links) * len(study.load_cases)
-        self.designs_worth_a_thread = -(-LINKS_WORTH_A_THREAD[self.solver] // links)
+        self.solver = Solver.KERNEL if study.network.suits_kernel else Solver.EPANET
+        on_kernel = self.solver == Solver.KERNEL
+        self._scorer = kernel_scorer(study) if on_kernel else EpanetScorer(study)
+        self._block = LANES if on_kernel else 1
+        links = len(study.network.links) * solves_a_design(study)
+        self.designs_worth_a_thread = self._whole_blocks(LINKS_WORTH_A_THREAD[self.solver] / links)
 
     def evaluate(self, designs: ArrayLike, exponent: float = 1.0) -> Scores:
         """`exponent` is the power in `Column.POWERED_VIOLATION`."""
         matrix = self.study.checked(designs)
         table = np.empty((len(matrix), len(Column)))
-        fair_share = -(-len(matrix) // (SHARES_A_THREAD * self.threads.count))
+        fair_share = self._whole_blocks(len(matrix) / (SHARES_A_THREAD * self.threads.count))
         share = max(fair_share, self.designs_worth_a_thread)
         self.threads.map(
-            lambda rows: self._scorer.score(matrix[rows], float(exponent), table[rows]),
+            lambda rows: self._score(matrix[rows], float(exponent), table[rows]),
             [slice(first, first + share) for first in range(0, len(matrix), share)],
         )
         return Scores(table)
@@ -53,14 +59,23 @@ class Evaluator:
     def evaluate_here(self, designs: Designs) -> Scores:
         """On the calling thread and without checks, for a search that runs its own threads."""
         table = np.empty((len(designs), len(Column)))
-        self._scorer.score(designs, 1.0, table)
+        self._score(designs, 1.0, table)
         return Scores(table)
 
     def hydraulics(self, design: Design) -> tuple[Floats, Floats]:
-        """The heads and the flows of one design, one row a load case."""
+        """The heads and the flows of one design, one row a load case.
+
+        For a whole run on the kernel two more rows follow: the step with the least pressure to
+        spare, and that in which the tanks fill fastest.
+        """
         if isinstance(self._scorer, EpanetScorer):
-            solved = [(each.head, each.flow) for each in self._scorer.solve(design)]
-        else:
-            kernel, cases = self._scorer.kernel, range(len(self.study.load_cases))
-            solved = [kernel.solve(self.study.checked(design), case)[:2] for case in cases]
-        return np.vstack([head for head, _ in solved]), np.vstack([flow for _, flow in solved])
+            solved = self._scorer.solve(design)
+            return np.array([s.head for s in solved]), np.array([s.flow for s in solved])
+        return self._scorer.hydraulics(self.study.checked(design))
+
+    def _score(self, designs: Designs, exponent: float, table: Floats) -> None:
+        self._scorer.score(designs, exponent, table)
+        add_taper(self.study, designs, table, exponent)
+
+    def _whole_blocks(self, designs: float) -> int:
+        return self._block * math.ceil(designs / self._block)

@@ -39,10 +39,13 @@ def run_bounds(study: Study, changes: LoadCase) -> Bounds:
 
 def designs_within(study: Study, link_solves: int) -> int:
     """How many designs can be judged for this effort, counted as links times solves."""
-    solves = len(study.load_cases)
-    if study.brief.whole_run:
-        solves += _horizon(study) // study.network.operation.times.hydraulic_step
-    return link_solves // (solves * len(study.network.links))
+    return link_solves // (solves_a_design(study) * len(study.network.links))
+
+
+def solves_a_design(study: Study) -> int:
+    """At the least: tanks and controls add steps of their own to a run."""
+    step = study.network.operation.times.hydraulic_step
+    return len(study.load_cases) + (_horizon(study) // step if study.brief.whole_run else 0)
 
 
 def emptied(network: Network, period: Period) -> Bools:

@@ -76,4 +76,4 @@ def run_batch(batch: Batch, cancel: threading.Event | None = None) -> list[Trial
 
 def _lockstep_length(study: Study, budget: Budget) -> int | None:
     """Runs cannot share a clock, and EPANET gains nothing from larger batches."""
-    return None if budget.seconds or study.network.needs_epanet else budget.evaluations
+    return None if budget.seconds or not study.network.suits_kernel else budget.evaluations

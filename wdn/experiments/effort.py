@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from wdn.evaluation.run_plan import designs_within
+from wdn.evaluation.run_plan import solves_a_design
 from wdn.experiments.plan import DEFAULT_RUNS, GROUPS, Experiment, plan_experiment
 from wdn.model.study import Study
 
 SECONDS_A_LINK = 4e-8
 """To solve one link of one design once, with the kernel on one core."""
 EPANET_SLOWDOWN = 50
-MANY_LINK_SOLVES = 10**15
 QUICK_SECONDS = 20
 LONG_SECONDS = 900
 
@@ -48,7 +47,6 @@ def _evaluation_seconds(study: Study) -> float:
     brief, network = study.brief, study.network
     emergencies = len(network.nodes) if brief.fire else 0
     emergencies += len(network.links) if brief.min_burst_share else 0
-    link_solves = MANY_LINK_SOLVES / designs_within(study, MANY_LINK_SOLVES)
-    link_solves += emergencies * len(network.links)
-    slowdown = EPANET_SLOWDOWN if network.needs_epanet else 1
+    link_solves = (solves_a_design(study) + emergencies) * len(network.links)
+    slowdown = 1 if network.suits_kernel else EPANET_SLOWDOWN
     return link_solves * SECONDS_A_LINK * slowdown

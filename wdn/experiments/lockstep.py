@@ -28,7 +28,7 @@ def run_in_lockstep(
     populations = Populations(optimizer, study.tables.counts, seeds)
     records, dearest = _Records(len(seeds)), largest_cost(study)
     shape = (len(seeds), optimizer.population, -1)
-    compile_all()
+    compile_all(study)
     optimizer.warm_up()
     started = time.perf_counter()
     for spent in range(0, evaluations, optimizer.population):

@@ -55,7 +55,7 @@ def energy_use(network: Network, period: Period, price: float | None = None) -> 
     pumps, total = {}, np.zeros(len(hours))
     for index in np.flatnonzero(network.is_pump).tolist():
         name, power = network.links[index].id, pump_power(network, period, index) * (hours > 0)
-        prices = price if price is not None else _tariff(network, period, name)
+        prices = price if price is not None else _prices(network, period, name)
         running = hours[~period.closed[:, index]].sum()
         figures = (power @ hours, (power * prices) @ hours, running, power.max())
         pumps[name] = PumpUse(*map(float, figures))
@@ -78,8 +78,13 @@ def pump_power(network: Network, period: Period, link: int) -> Floats:
     return np.where(period.closed[:, link], 0.0, useful / np.clip(efficiency, LEAST_EFFICIENCY, 1))
 
 
-def _tariff(network: Network, period: Period, pump: str) -> Floats:
-    operation, energy = network.operation, network.operation.energy
+def pump_tariff(network: Network, pump: str) -> tuple[float, str | None]:
+    """The model's price of a kWh, and its pattern."""
+    energy = network.operation.energy
     own = energy.pumps.get(pump, PumpEnergy())
-    factors = [operation.factor(own.pattern or energy.pattern, at) for at in period.seconds]
-    return (energy.price if own.price is None else own.price) * np.array(factors)
+    return energy.price if own.price is None else own.price, own.pattern or energy.pattern
+
+
+def _prices(network: Network, period: Period, pump: str) -> Floats:
+    price, pattern = pump_tariff(network, pump)
+    return price * np.array([network.operation.factor(pattern, at) for at in period.seconds])

@@ -137,7 +137,7 @@ class Network:
     hour: float = 0.0
     """The time in the file's patterns that demands and levels were taken at."""
     needs_epanet: tuple[str, ...] = ()
-    """What only EPANET models, as phrases such as "3 control valves"."""
+    """What the gradient method leaves to EPANET, as phrases such as "3 control valves"."""
     notes: tuple[str, ...] = ()
     """What the user should know about how the file was read."""
     file: ModelFile | None = None
@@ -159,6 +159,11 @@ class Network:
     def __post_init__(self) -> None:
         if not self.needs_epanet:
             object.__setattr__(self, "needs_epanet", self._beyond_the_gradient_method())
+
+    @property
+    def suits_kernel(self) -> bool:
+        """The compiled solver models all parts, but leaves implausible numbers to EPANET."""
+        return self.needs_epanet == self._beyond_the_gradient_method()
 
     @property
     def units(self) -> UnitSystem:

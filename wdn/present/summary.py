@@ -85,8 +85,8 @@ def effort(run: Run) -> str:
 
 
 def solver_reason(network: Network) -> str:
-    if network.needs_epanet:
-        features = ", ".join(network.needs_epanet)
+    if not network.suits_kernel:
+        features = network.needs_epanet[-1]
         return (
             f"EPANET solves each design, because the model has {features}, which the built-in "
             "solver does not model. Expect a slower search."

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdn.evaluation.kernel_scores import COST, MIN_PRESSURE, VIOLATION, WORST
+from wdn.evaluation.compiled.columns import COST, MIN_PRESSURE, VIOLATION, WORST
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.measures import MEASURES

@@ -3,15 +3,19 @@
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 
+from wdn.evaluation.compiled.moments import score_fitted, score_plain
+from wdn.evaluation.compiled.runs import score_runs
+from wdn.evaluation.compiled.scorer import kernel_scorer
 from wdn.evaluation.evaluator import Evaluator
-from wdn.evaluation.kernel_scores import score_designs
-from wdn.hydraulics.kernel.jit import is_cached
+from wdn.hydraulics.kernel.jit import is_cached, is_loaded
 from wdn.model.brief import DEFAULT_CATALOG, Brief
 from wdn.model.catalog import Catalog, Size
 from wdn.model.limits import Limits
-from wdn.model.network import Link, Network, Node, NodeKind
+from wdn.model.network import Direction, Link, Network, Node, NodeKind
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
@@ -22,34 +26,58 @@ from wdn.search.search import Search
 
 ROUNDS_TO_REACH_EVERY_STRATEGY = 4
 
+PARTS: dict[Callable[..., None], str] = {
+    score_plain: "pipes",
+    score_fitted: "pumps, valves and tanks",
+    score_runs: "whole runs",
+}
+
 _lock = threading.Lock()
-_loaded = threading.Event()
+_search_is_loaded = threading.Event()
 
 
-def is_compiled() -> bool:
-    return is_cached(score_designs) and is_cached(draw_children)
+def is_compiled(study: Study | None = None) -> bool:
+    """Whether a search of this study, by default one of plain pipes, can start at once."""
+    return is_cached(draw_children) and all(map(is_cached, _entry_points(study or _ring())))
 
 
-def compile_all() -> None:
-    """Compile the kernel and the default search, or load them from disk, by a tiny search."""
+def compiling_note(study: Study) -> str:
+    """What to tell a user who has to wait."""
+    missing = [PARTS[each] for each in _entry_points(study) if not is_cached(each)]
+    what = f"the solver for {' and for '.join(missing)}" if missing else "the search"
+    return f"Compiling {what}. That happens once on a computer and takes about a minute at most."
+
+
+def compile_all(study: Study | None = None) -> None:
+    """Compile the default search and the study's part of the kernel, or load them from disk."""
+    study = study or _ring()
+    needed = _entry_points(study)
+    if _search_is_loaded.is_set() and all(map(is_loaded, needed)):
+        return
+    with _lock, _search_compiled_alongside():
+        ring = _ring(check_valve=score_plain not in needed)
+        for each in (study, ring):
+            Evaluator(each, workers=1).evaluate(each.largest_design)
     with _lock:
-        if not _loaded.is_set():
-            if not is_compiled():
-                _compile_side_by_side()
-            _try_every_strategy(_ring())
-            _loaded.set()
+        if not _search_is_loaded.is_set():
+            _try_every_strategy(ring)
+            _search_is_loaded.set()
 
 
-def _compile_side_by_side() -> None:
+def _entry_points(study: Study) -> list[Callable[..., None]]:
+    return kernel_scorer(study).entry_points if study.network.suits_kernel else [score_plain]
+
+
+def _search_compiled_alongside() -> AbstractContextManager[object]:
     """Numba compiles on one thread, so a second process takes the search and caches it.
 
     If that process fails, the search is compiled here afterwards.
     """
+    if is_cached(draw_children):
+        return nullcontext()
     quiet = subprocess.DEVNULL
     command = [sys.executable, "-P", "-m", __name__]
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet):
-        study = _ring()
-        Evaluator(study, workers=1).evaluate(study.largest_design)
+    return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
 
 
 def _try_every_strategy(study: Study) -> None:
@@ -59,9 +87,13 @@ def _try_every_strategy(study: Study) -> None:
         pass
 
 
-def _ring(needs_epanet: tuple[str, ...] = ()) -> Study:
+def _ring(needs_epanet: tuple[str, ...] = (), *, check_valve: bool = False) -> Study:
     nodes = Node("R", NodeKind.RESERVOIR, head=50.0), Node("A", demand=0.01), Node("B", demand=0.01)
-    links = tuple(Link(a + b, a, b, length=100.0, roughness=100.0) for a, b in ("RA", "AB", "BR"))
+    way = Direction.FORWARD if check_valve else Direction.BOTH
+    links = tuple(
+        Link(a + b, a, b, length=100.0, roughness=100.0, direction=way)
+        for a, b in ("RA", "AB", "RB")
+    )
     catalogs = {DEFAULT_CATALOG: Catalog((Size(0.1, 1.0), Size(0.2, 2.0)))}
     return Study(
         Network(nodes, links, needs_epanet=needs_epanet),

@@ -40,7 +40,7 @@ def run_search(
         planned = optimizer.planned_evaluations(study)
         budget = Budget(evaluations=planned) if planned else Budget(seconds=DEFAULT_SECONDS)
     evaluator = Evaluator(study, workers)
-    compile_all()
+    compile_all(study)
     optimizer.warm_up()
     search = Search(evaluator, objective, seed, budget, cancel)
     settling = Settling(search)

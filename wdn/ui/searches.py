@@ -61,7 +61,7 @@ def run_in_worker(request: Request, job: Job, after: list[Job | None]) -> Run:
 
     def report(news: Compiling | Progress) -> None:
         if isinstance(news, Compiling):
-            job.report(0.0, COMPILING)
+            job.report(0.0, news.note or COMPILING)
         else:
             tried = f"{count(news.evaluations, 'design')} tried in {duration(news.seconds)}."
             job.report(news.share, tried if news.evaluations else "", news.snapshot)

@@ -13,24 +13,30 @@ from wdn.model.arrays import Floats
 
 
 @inlined
-def solve_heads(topology: Topology, loads: Loads, work: Work) -> None:
-    _assemble(topology, loads, work)
+def solve_heads(topology: Topology, work: Work) -> None:
     _eliminate(topology, work)
     _substitute(topology, work)
 
 
 @inlined
-def _add(rows: Floats, row: int, value: Lanes) -> None:
+def add(rows: Floats, row: int, value: Lanes) -> None:
     store(rows, row, load(rows, row) + value)
 
 
 @inlined
-def _assemble(topology: Topology, loads: Loads, work: Work) -> None:
+def ground(work: Work, node: int, conductance: Lanes, head: Lanes) -> None:
+    """Join a node to a fixed head."""
+    add(work.grounding, node, conductance)
+    add(work.inflow, node, conductance * head)
+
+
+@inlined
+def assemble(topology: Topology, loads: Loads, work: Work) -> None:
     for entry in range(len(work.matrix)):
         store(work.matrix, entry, 0.0)
     for node in topology.pivots:
         store(work.grounding, node, 0.0)
-        store(work.inflow, node, -loads.demand[node])
+        store(work.inflow, node, 0.0 - load(loads.demand, node))
     for chain in range(len(topology.chain_entry)):
         start = topology.upstream[topology.chain_starts[chain]]
         end = topology.downstream[topology.chain_starts[chain + 1] - 1]
@@ -39,20 +45,20 @@ def _assemble(topology: Topology, loads: Loads, work: Work) -> None:
         conductance = load(work.chain_conductance, chain)
         # What the chain would carry with the same head at both ends.
         level_flow = load(work.chain_flow, chain) - load(work.chain_loss, chain) * conductance
-        _add(work.inflow, start, 0.0 - level_flow)
-        _add(work.inflow, end, level_flow)
+        add(work.inflow, start, 0.0 - level_flow)
+        add(work.inflow, end, level_flow)
         if topology.chain_entry[chain] >= 0:
-            _add(work.matrix, topology.chain_entry[chain], conductance)
+            add(work.matrix, topology.chain_entry[chain], conductance)
         else:
             source, node = (start, end) if topology.is_source[start] else (end, start)
-            _add(work.grounding, node, conductance)
-            _add(work.inflow, node, conductance * loads.source_head[source])
+            ground(work, node, conductance, load(loads.source_head, source))
 
 
 @inlined
 def _eliminate(topology: Topology, work: Work) -> None:
     """Leaves each pivot's head as its `inflow` plus a weighted sum of later pivots' heads."""
-    starts, joined = topology.column_starts, topology.entry_pivot
+    starts, joined = topology.column_starts, topology.entry_node
+    update = 0
     for pivot in range(len(topology.pivots)):
         node, end = topology.pivots[pivot], starts[pivot + 1]
         grounding, inflow = load(work.grounding, node), load(work.inflow, node)
@@ -64,13 +70,11 @@ def _eliminate(topology: Topology, work: Work) -> None:
         for entry in range(starts[pivot], end):
             share = load(work.matrix, entry) * inverse
             store(work.matrix, entry, share)
-            _add(work.grounding, topology.pivots[joined[entry]], share * grounding)
-            _add(work.inflow, topology.pivots[joined[entry]], share * inflow)
-            target = starts[joined[entry]]
+            add(work.grounding, joined[entry], share * grounding)
+            add(work.inflow, joined[entry], share * inflow)
             for other in range(entry + 1, end):
-                while joined[target] != joined[other]:
-                    target += 1
-                _add(work.matrix, target, share * load(work.matrix, other))
+                add(work.matrix, topology.fill_entries[update], share * load(work.matrix, other))
+                update += 1
 
 
 @inlined
@@ -78,6 +82,5 @@ def _substitute(topology: Topology, work: Work) -> None:
     for pivot in range(len(topology.pivots) - 1, -1, -1):
         head = load(work.inflow, topology.pivots[pivot])
         for entry in range(topology.column_starts[pivot], topology.column_starts[pivot + 1]):
-            later = topology.pivots[topology.entry_pivot[entry]]
-            head += load(work.matrix, entry) * load(work.head, later)
+            head += load(work.matrix, entry) * load(work.head, topology.entry_node[entry])
         store(work.head, topology.pivots[pivot], head)

@@ -20,7 +20,10 @@ from wdn.model.arrays import Floats
 LANES = 16
 CACHE_LINE = 64
 
+EVERY_LANE = 2**LANES - 1
+
 Lanes: TypeAlias = Any
+Mask: TypeAlias = Any
 
 FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 BITS = ir.VectorType(ir.IntType(64), LANES)
@@ -51,15 +54,17 @@ def lane_rows(rows: int) -> Floats:
     return raw[skip : skip + rows * LANES].reshape(rows, LANES)
 
 
+def _repeated(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(FLOATS(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
 def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments of a call, with each plain number repeated across the lanes."""
     vectors = []
     for kind, value in zip(signature.args, values, strict=True):
         if isinstance(kind, types.Number):
-            number = context.cast(builder, value, kind, types.float64)
-            first = builder.insert_element(FLOATS(None), number, ir.IntType(32)(0))
-            everywhere = ir.VectorType(ir.IntType(32), LANES)(None)
-            value = builder.shuffle_vector(first, first, everywhere)
+            value = _repeated(builder, context.cast(builder, value, kind, types.float64))
         vectors.append(value)
     return vectors
 
@@ -92,7 +97,8 @@ def _define_operators() -> None:
             lanes_type,
             lambda builder, a, b, emit=instruction: emit(builder, a, b, flags=["contract"]),
         )
-    for comparison, symbol in ((operator.lt, "<"), (operator.le, "<="), (operator.gt, ">")):
+    comparisons = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">="}
+    for comparison, symbol in (comparisons | {operator.eq: "=="}).items():
         _define_operator(
             [comparison],
             lanes_type,
@@ -101,6 +107,8 @@ def _define_operators() -> None:
         )
     _define_operator([operator.and_, operator.iand], mask_type, mask_type, ir.IRBuilder.and_)
     _define_operator([operator.or_, operator.ior], mask_type, mask_type, ir.IRBuilder.or_)
+    type_callable(operator.invert)(lambda context: lambda mask: mask if mask == mask_type else None)
+    lower_builtin(operator.invert, MaskType)(_lowering(ir.IRBuilder.not_))
 
 
 _define_operators()
@@ -149,6 +157,11 @@ def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """A flat array holds one number a row, which all lanes share."""
+    if signature.args[0].ndim == 1:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        row = context.cast(builder, values[1], signature.args[1], types.intp)
+        return _repeated(builder, builder.load(builder.gep(data, [row])))
     return builder.load(_row_pointer(context, builder, signature, values), align=8)
 
 
@@ -157,6 +170,17 @@ def _emit_store(context: Any, builder: Any, signature: Any, values: Any) -> None
     builder.store(value, _row_pointer(context, builder, signature, values), align=8)
 
 
+def _emit_bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.zext(builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(64))
+
+
+def _emit_mask(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.bitcast(builder.trunc(values[0], ir.IntType(LANES)), MaskType.vector)
+
+
+to_bits: Any = intrinsic(lambda _, mask: (types.int64(mask), _emit_bits))
+"""A mask as a whole number, with a bit for each lane."""
+to_mask: Any = intrinsic(lambda _, bits: (mask_type(types.int64), _emit_mask))
 load: Any = intrinsic(lambda _, rows, row: (lanes_type(rows, row), _emit_load))
 store: Any = intrinsic(lambda _, rows, row, value: (types.void(rows, row, value), _emit_store))
 spread: Any = intrinsic(lambda _, x: (lanes_type(x), _lowering(lambda builder, value: value)))

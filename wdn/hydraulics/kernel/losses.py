@@ -10,6 +10,8 @@ from wdn.hydraulics.headloss import (
     TURBULENT_REYNOLDS,
     TWO_OVER_LN_10,
 )
+from wdn.hydraulics.kernel.devices import is_blocked, machine_loss
+from wdn.hydraulics.kernel.fittings import PIPE, PUMP, Fittings
 from wdn.hydraulics.kernel.inputs import CHEZY_MANNING, HAZEN_WILLIAMS, Links, Work
 from wdn.hydraulics.kernel.jit import inlined
 from wdn.hydraulics.kernel.lanes import (
@@ -18,27 +20,48 @@ from wdn.hydraulics.kernel.lanes import (
     any_lane,
     load,
     maximum,
-    spread,
     square_root,
     where,
 )
 from wdn.hydraulics.kernel.powers import LN_2, log2, power
-from wdn.model.arrays import Floats
 
 
 @inlined
-def link_loss(links: Links, work: Work, position: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """Head loss from upstream to downstream, and its derivative by flow."""
-    direction = links.direction[position]
-    first, last = links.piece_starts[position], links.piece_starts[position + 1]
-    if first < last:
-        blocked = flow * direction < 0.0
-        gain, gradient = _pump_gain(links.pieces, first, last, flow * direction)
-        loss = where(blocked, BLOCKED * flow, 0.0) - direction * gain
-        return loss, where(blocked, BLOCKED, gradient)
+def link_loss(
+    links: Links, work: Work, fittings: Fittings | None, position: int, flow: Lanes, starting: bool
+) -> tuple[Lanes, Lanes]:
+    """Head loss from upstream to downstream, and its derivative by flow.
+
+    When `starting`, the law is a linear one whose solution is near the true one.
+    """
+    if fittings is None:
+        return _pipe_loss(links, work, position, flow, starting)
+    number = fittings.device_at[position]
+    is_pipe = number < 0 or fittings.devices[number].kind == PIPE
+    if is_pipe:
+        loss, gradient = _pipe_loss(links, work, position, flow, starting)
+        if number < 0:
+            return loss, gradient
+    else:
+        sign = fittings.devices[number].sign
+        loss, gradient = machine_loss(fittings, number, sign * flow, starting)
+        loss = sign * loss
+    # A pump's own law stops a reverse flow, without a jump at its shutoff head.
+    blocked = is_blocked(fittings, number, flow, starting or fittings.devices[number].kind == PUMP)
+    return where(blocked, BLOCKED * flow, loss), where(blocked, BLOCKED, gradient)
+
+
+@inlined
+def _pipe_loss(
+    links: Links, work: Work, position: int, flow: Lanes, starting: bool
+) -> tuple[Lanes, Lanes]:
+    resistance = load(work.resistance, position)
+    if starting:  # flow divides by carrying capacity
+        gradient = square_root(resistance * links.typical_loss[position])
+        gradient = where(resistance > 0.0, gradient, BLOCKED)
+        return gradient * flow, gradient
 
     rate = maximum(absolute(flow), LEAST_FLOW)
-    resistance = load(work.resistance, position)
     if links.law == HAZEN_WILLIAMS:
         per_flow = resistance * power(rate, FLOW_EXPONENT - 1)
         gradient = FLOW_EXPONENT * per_flow
@@ -55,35 +78,8 @@ def link_loss(links: Links, work: Work, position: int, flow: Lanes) -> tuple[Lan
         minor = links.minor_loss[position] * rate / (square * square)
         per_flow += minor
         gradient += 2.0 * minor
-    blocked = (resistance <= 0.0) | (flow * direction < 0.0)
-    return where(blocked, BLOCKED, per_flow) * flow, where(blocked, BLOCKED, gradient)
-
-
-@inlined
-def starting_loss(links: Links, work: Work, position: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """A linear law whose solution is near the true one: flow divides by carrying capacity."""
-    scale = links.start_scale[position]
-    first, last = links.piece_starts[position], links.piece_starts[position + 1]
-    if first < last:
-        gain, gradient = _pump_gain(links.pieces, first, last, spread(scale))
-        return gradient * flow - links.direction[position] * (gain + gradient * scale), gradient
-    resistance = load(work.resistance, position)
-    gradient = where(resistance > 0.0, square_root(resistance * scale), BLOCKED)
-    return gradient * flow, gradient
-
-
-@inlined
-def _pump_gain(pieces: Floats, first: int, last: int, flow: Lanes) -> tuple[Lanes, Lanes]:
-    """The head that a pump adds, and how fast it falls with flow."""
-    rate = maximum(flow, LEAST_FLOW)
-    shutoff = resistance = exponent = spread(0.0)
-    for piece in range(first, last):
-        reached = rate > pieces[piece, 0]
-        shutoff = where(reached, pieces[piece, 1], shutoff)
-        resistance = where(reached, pieces[piece, 2], resistance)
-        exponent = where(reached, pieces[piece, 3], exponent)
-    drop = resistance * power(rate, exponent)
-    return shutoff - drop, exponent * drop / rate
+    built = resistance > 0.0
+    return where(built, per_flow, BLOCKED) * flow, where(built, gradient, BLOCKED)
 
 
 @inlined

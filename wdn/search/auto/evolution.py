@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wdn.evaluation.kernel_scores import COST, VIOLATION
+from wdn.evaluation.compiled.columns import COST, VIOLATION
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Designs, Floats, Ints
 from wdn.search.auto.island import Strategy

@@ -5,7 +5,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from wdn.evaluation.kernel_scores import COST, VIOLATION
+from wdn.evaluation.compiled.columns import COST, VIOLATION
 from wdn.evaluation.taper import narrow_to_feeds
 from wdn.hydraulics.kernel.jit import compiled
 from wdn.model.arrays import Designs, Floats

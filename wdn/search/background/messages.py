@@ -48,6 +48,9 @@ class _WithoutCaches(pickle.Pickler):
 class Compiling:
     """The search must wait for the compiler."""
 
+    note: str = ""
+    """What is being compiled, if it is a study's own part of the solver."""
+
 
 @dataclass(frozen=True)
 class Progress:

@@ -17,7 +17,7 @@ from wdn.model.errors import InputError
 from wdn.model.run import Ending, Run
 from wdn.search.background.messages import STOP, Compiling, Failure, Progress, Reply, Request
 from wdn.search.background.pipes import connect_to_parent, send
-from wdn.search.compiling import compile_all, is_compiled
+from wdn.search.compiling import compile_all, compiling_note, is_compiled
 from wdn.search.optimization import optimize
 
 CRASHED = "The search stopped on an unexpected error ({kind}). The server's log has the details."
@@ -59,6 +59,9 @@ def _answer(packed: bytes, stop: threading.Event, reply: Callable[[Reply], None]
 def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], None]) -> Run:
     if request.low_priority and sys.platform != "win32":
         os.nice(max(LOW_PRIORITY - os.nice(0), 0))
+    if not is_compiled(request.study):
+        reply(Compiling(compiling_note(request.study)))
+    compile_all(request.study)
     reply(Progress())
     reporter, settled = _Reporter(), False
 

@@ -1,0 +1,251 @@
+"""Scores batches of designs over a whole run, keeping only the worst of each check."""
+
+import math
+from typing import NamedTuple
+
+from wdn.evaluation.compiled.columns import (
+    ENERGY_COST,
+    OTHER_LIMITS,
+    add_condition,
+    begin_scores,
+    clear,
+)
+from wdn.evaluation.compiled.limits import (
+    LEVEL,
+    LEVEL_REGAINED,
+    SUPPLY,
+    count_excess,
+    overshoot,
+    take_ratings,
+)
+from wdn.evaluation.compiled.measures import DEFICIT
+from wdn.evaluation.compiled.moments import Needs, score_case
+from wdn.hydraulics.kernel.energy import Tariff, pump_power
+from wdn.hydraulics.kernel.fittings import Fittings
+from wdn.hydraulics.kernel.inputs import Links, Loads, Tolerance, Work
+from wdn.hydraulics.kernel.jit import entry_point, inlined
+from wdn.hydraulics.kernel.lanes import (
+    LANES,
+    Lanes,
+    Mask,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    to_bits,
+    to_mask,
+    where,
+)
+from wdn.hydraulics.kernel.moment import begin_case, lanes_of, settle, take_designs
+from wdn.hydraulics.kernel.schedule import Clock, Schedule
+from wdn.hydraulics.kernel.stepping import begin_step, end_step, start_clock
+from wdn.hydraulics.kernel.topology import Topology
+from wdn.model.arrays import Designs, Floats, Ints
+from wdn.model.operation import SECONDS_A_DAY
+from wdn.model.period import MOST_STEPS
+
+EXCESS_A_DRY_DAY = 5.0
+"""A design that empties a tank is followed no further, and each day that it falls short counts
+as this many metres. That also tells a search which of two such designs is the nearer."""
+BEGAN, STOPPED, RATE, BILL, TOTALS = range(5)
+PEAK, TIGHTEST, FILLING, EVERY_STEP = range(4)
+
+
+class Course(NamedTuple):
+    """The times of a `RunPlan`, and one thread's working rows."""
+
+    duration: int
+    horizon: int
+    last_day: int
+    peak: int
+    peak_cases: Ints
+    """The load cases that are the run's own step of peak demand."""
+    pressure_slack: Floats
+    """For each check, what takes its excess back to a shortfall from the least pressure."""
+    worst: Floats
+    """Of each check so far."""
+    totals: Floats
+
+
+class Trace(NamedTuple):
+    """Steps of the first lane: three notable ones, then each in turn while there is room."""
+
+    seconds: Ints
+    head: Floats
+    flow: Floats
+
+
+@entry_point
+def score_runs(
+    topology: Topology,
+    links: Links,
+    loads: Loads,
+    work: Work,
+    fittings: Fittings,
+    tolerance: Tolerance,
+    schedule: Schedule,
+    clock: Clock,
+    needs: Needs,
+    tariff: Tariff,
+    course: Course,
+    trace: Trace,
+    exponent: float,
+    designs: Designs,
+    table: Floats,
+) -> None:
+    """Begin the table with the scores of the run, and of the load cases that are part of it."""
+    for first in range(0, len(designs), LANES):
+        block, rows = designs[first : first + LANES], table[first : first + LANES]
+        take_designs(links, work, block)
+        take_ratings(needs.ratings, block)
+        begin_case(loads, work, fittings)
+        begin_scores(needs.option_cost, block, rows)
+        start_clock(fittings, schedule, clock)
+        _begin_watch(needs, course)
+        running, failed = lanes_of(block), 0
+        tightest = filling = -math.inf
+        for step in range(MOST_STEPS):
+            begin_step(work, fittings, schedule, clock, running)
+            cold = step == 0
+            solved = settle(topology, links, work, fittings, tolerance, cold, cold, running)
+            lost = running & ~solved
+            if lost:  # start afresh, as the last step may have led them astray
+                solved |= settle(topology, links, work, fittings, tolerance, cold, lost > 0, lost)
+            failed |= running & ~solved
+            for lane in range(LANES):
+                course.totals[BEGAN, lane] = clock.now[lane]
+            began = load(course.totals, BEGAN)
+            going = _watch(work, fittings, needs, course, began, to_mask(solved))
+            _read_meters(work, fittings, clock, tariff, course)
+            end_step(topology, work, fittings, schedule, clock, going, course.horizon)
+            _pay(clock, course, solved)
+            at_peak = _lanes_at_peak(clock, course, solved, going)
+            for case in course.peak_cases[: len(course.peak_cases) if at_peak else 0]:
+                score_case(topology, work, fittings, needs, case, exponent)
+                for lane in range(len(block)):
+                    if at_peak >> lane & 1:
+                        add_condition(needs.row, lane, True, rows[lane])
+            if len(trace.seconds) and running & 1:
+                shortfall, stored = _strain(work, needs, clock)
+                notable = (at_peak & 1 == 1, shortfall > tightest, stored > filling)
+                _record(work, trace, int(course.totals[BEGAN, 0]), step, notable)
+                tightest, filling = max(tightest, shortfall), max(filling, stored)
+            running = going
+            if not running:
+                break
+        _tally(needs, course, exponent)
+        for lane in range(len(block)):
+            add_condition(needs.row, lane, (failed | running) >> lane & 1 == 0, rows[lane])
+
+
+@inlined
+def _begin_watch(needs: Needs, course: Course) -> None:
+    for number, check in enumerate(needs.checks[needs.check_starts[-2] :]):
+        store(course.worst, number, math.inf if check.reading == LEVEL_REGAINED else -math.inf)
+    for total in range(len(course.totals)):
+        store(course.totals, total, 0.0)
+
+
+@inlined
+def _watch(
+    work: Work, fittings: Fittings, needs: Needs, course: Course, now: Lanes, lanes: Mask
+) -> int:
+    """Note how these lanes stand against each check. Returns those that are to go on."""
+    checks, ends = needs.checks[needs.check_starts[-2] :], now >= course.horizon
+    for number, check in enumerate(checks):
+        if check.reading == LEVEL_REGAINED:
+            continue
+        worst = load(course.worst, number)
+        worst = where(lanes, maximum(overshoot(check, work, fittings, needs.ratings), worst), worst)
+        store(course.worst, number, worst)
+        if check.reading == LEVEL:
+            is_empty = load(work.head, check.place) <= fittings.tank_range[check.place, 0]
+            ends |= is_empty & (worst > 0.0) & (now >= course.peak)
+    late = lanes & (ends | (now >= course.last_day))
+    for number, check in enumerate(checks):
+        if check.reading == LEVEL_REGAINED:
+            best = load(course.worst, number)
+            lacking = overshoot(check, work, fittings, needs.ratings)
+            store(course.worst, number, where(late, minimum(lacking, best), best))
+    store(course.totals, STOPPED, where(lanes, now, load(course.totals, STOPPED)))
+    return to_bits(lanes & ~ends)
+
+
+@inlined
+def _read_meters(
+    work: Work, fittings: Fittings, clock: Clock, tariff: Tariff, course: Course
+) -> None:
+    for lane in range(LANES if len(tariff.meters) else 0):
+        if course.totals[BEGAN, lane] > course.duration:
+            continue
+        rate = 0.0
+        for meter in tariff.meters:
+            kilowatts = pump_power(work, fittings, tariff.points, meter, lane)
+            rate += kilowatts * meter.price * clock.factor[meter.pattern, lane]
+        course.totals[RATE, lane] = rate
+
+
+@inlined
+def _pay(clock: Clock, course: Course, lanes: int) -> None:
+    """For the step just taken, as far as it lies within the model's own duration."""
+    for lane in range(LANES):
+        began = course.totals[BEGAN, lane]
+        # A run of no length pays for its one moment.
+        seconds = min(clock.now[lane], course.duration) - began if course.duration else 1 - began
+        if lanes >> lane & 1 and seconds > 0:
+            course.totals[BILL, lane] += course.totals[RATE, lane] * seconds
+
+
+@inlined
+def _lanes_at_peak(clock: Clock, course: Course, solved: int, going: int) -> int:
+    lanes = 0
+    for lane in range(LANES):
+        reaches = clock.now[lane] > course.peak or not going >> lane & 1
+        if course.totals[BEGAN, lane] <= course.peak and reaches:
+            lanes |= 1 << lane
+    return lanes & solved
+
+
+@inlined
+def _tally(needs: Needs, course: Course, exponent: float) -> None:
+    row, deficit = needs.row, spread(0.0)
+    clear(row)
+    for number, check in enumerate(needs.checks[needs.check_starts[-2] :]):
+        worst = load(course.worst, number)
+        count_excess(row, check.column, worst, exponent)
+        if check.reading == SUPPLY:
+            deficit += maximum(worst + course.pressure_slack[number], 0.0)
+    store(row, DEFICIT, deficit)
+    stopped = load(course.totals, STOPPED)
+    dry_days = (course.horizon - stopped) * (1 / SECONDS_A_DAY)
+    count_excess(row, OTHER_LIMITS, EXCESS_A_DRY_DAY * dry_days, exponent)
+    paid_for = maximum(minimum(stopped, course.duration), 1.0)
+    store(row, ENERGY_COST, load(course.totals, BILL) / paid_for)
+
+
+@inlined
+def _strain(work: Work, needs: Needs, clock: Clock) -> tuple[float, float]:
+    """In the first lane: the greatest lack of pressure, and the flow into the tanks."""
+    shortfall, stored = -math.inf, 0.0
+    for check in needs.checks[needs.check_starts[-2] :]:
+        if check.reading == SUPPLY:
+            pressure = work.head[check.place, 0] - check.start_ground
+            shortfall = max(shortfall, -pressure - check.bound)
+    for tank in range(len(clock.inflow)):
+        stored += max(clock.inflow[tank, 0], 0.0)
+    return shortfall, stored
+
+
+@inlined
+def _record(
+    work: Work, trace: Trace, seconds: int, step: int, notable: tuple[bool, bool, bool]
+) -> None:
+    for slot in range(EVERY_STEP + 1):
+        row = slot + step if slot == EVERY_STEP else slot
+        if row < len(trace.seconds) and (slot == EVERY_STEP or notable[slot] or step == 0):
+            trace.seconds[row] = seconds
+            for node in range(len(work.head)):
+                trace.head[row, node] = work.head[node, 0]
+            for position in range(len(work.flow)):
+                trace.flow[row, position] = work.flow[position, 0]

@@ -1,0 +1,151 @@
+"""A study's limits and measures laid out for the compiled code, and the calls to that code."""
+
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from wdn.evaluation.compiled.limits import SUPPLY, Ratings, lay_out_checks
+from wdn.evaluation.compiled.measures import lay_out_junctions
+from wdn.evaluation.compiled.moments import Needs, Task, score_fitted, score_plain
+from wdn.evaluation.compiled.runs import EVERY_STEP, PEAK, TOTALS, Course, Trace, score_runs
+from wdn.evaluation.guards import guarded_bounds
+from wdn.evaluation.pumping import present_value_factor
+from wdn.evaluation.readings import last_day_start
+from wdn.evaluation.run_plan import run_plan
+from wdn.hydraulics.kernel.batch import Kernel
+from wdn.hydraulics.kernel.energy import FREE, Tariff, lay_out_tariff
+from wdn.hydraulics.kernel.lanes import lane_rows
+from wdn.hydraulics.kernel.topology import positions_at_nodes
+from wdn.model.arrays import Designs, Floats, Ints
+from wdn.model.load_case import LoadCase
+from wdn.model.measures import Column
+from wdn.model.study import Study
+
+
+@lru_cache(maxsize=4)
+def kernel_scorer(study: Study) -> "KernelScorer":
+    return KernelScorer(study)
+
+
+class KernelScorer:
+    """Safe to share between threads."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.kernel = study, Kernel(study)
+        self._in_run = np.array([study.follows_run(case) for case in study.load_cases])
+        self._moments = np.flatnonzero(~self._in_run).tolist()
+        self._needs = _lay_out_needs(study, self.kernel)
+        self._course = self._lay_out_course() if study.brief.whole_run else None
+        self._tariff = _lay_out_tariff(study)
+        self._no_trace = self._new_trace(0)
+        self._local = threading.local()
+
+    @property
+    def entry_points(self) -> list[Callable[..., None]]:
+        """The compiled functions that this study needs."""
+        for_moments = score_plain if self.kernel.is_plain else score_fitted
+        return [for_moments, score_runs] if self._course else [for_moments]
+
+    def score(self, designs: Designs, exponent: float, table: Floats) -> None:
+        if self._course:
+            self._score_run(designs, exponent, table, self._no_trace)
+        for case in self._moments:
+            self._score_moment(case, designs, exponent, table)
+
+    def hydraulics(self, design: Designs) -> tuple[Floats, Floats]:
+        """For a matrix of one design, as `Evaluator.hydraulics` describes."""
+        table, heads, flows = np.empty((1, len(Column))), [], []
+        trace = self.trace(design, 0) if self._course else None
+        for case, in_run in enumerate(self._in_run):
+            if trace and in_run:
+                heads.append(trace.head[PEAK])
+                flows.append(trace.flow[PEAK])
+                continue
+            self._score_moment(case, design, 1.0, table)
+            work = self.kernel.problem(case).work
+            heads.append(work.head[:, 0].copy())
+            flows.append(self.kernel.link_flows(work.flow[None, :, 0])[0])
+        if trace:
+            heads += list(trace.head[PEAK + 1 :])
+            flows += list(trace.flow[PEAK + 1 :])
+        return np.array(heads), np.array(flows)
+
+    def trace(self, design: Designs, steps: int) -> Trace:
+        """The notable steps of one design's run, and then at most so many from its start."""
+        trace = self._new_trace(EVERY_STEP + steps)
+        self._score_run(design, 1.0, np.empty((1, len(Column))), trace)
+        taken = (trace.seconds >= 0) | (np.arange(len(trace.seconds)) < EVERY_STEP)
+        flow = self.kernel.link_flows(trace.flow[taken])
+        return Trace(trace.seconds[taken], trace.head[taken], flow)
+
+    def _score_moment(self, case: int, designs: Designs, exponent: float, table: Floats) -> None:
+        topology, links, loads, work, fittings, tolerance = problem = self.kernel.problem(case)
+        needs, _ = self._own_rows()
+        task = Task(case, case == 0 and not self._course, exponent)
+        if fittings:
+            score_fitted(*problem, needs, self._tariff, task, designs, table)
+        else:
+            score_plain(topology, links, loads, work, tolerance, needs, task, designs, table)
+
+    def _score_run(self, designs: Designs, exponent: float, table: Floats, trace: Trace) -> None:
+        problem, schedule, clock = self.kernel.run_problem()
+        needs, course = self._own_rows()
+        watch = needs, self._tariff, course, trace
+        score_runs(*problem, schedule, clock, *watch, exponent, designs, table)
+
+    def _own_rows(self) -> tuple[Needs, Course | None]:
+        """With the rows that are written to made anew for each thread."""
+        if not hasattr(self._local, "rows"):
+            needs, course = self._needs, self._course
+            ratings = needs.ratings._replace(rows=lane_rows(len(needs.ratings.decision)))
+            ratings.rows[:] = ratings.by_option[:, :1]
+            if course:
+                worst = lane_rows(len(course.pressure_slack))
+                course = course._replace(worst=worst, totals=lane_rows(TOTALS))
+            self._local.rows = needs._replace(ratings=ratings, row=lane_rows(len(Column))), course
+        return self._local.rows
+
+    def _lay_out_course(self) -> Course:
+        plan, checks = run_plan(self.study), self._needs.checks[self._needs.check_starts[-2] :]
+        least = np.where(checks["reading"] == SUPPLY, plan.bounds.min_pressure[checks["start"]], 0)
+        times = plan.duration, plan.horizon, last_day_start(plan.horizon), plan.peak
+        slack = checks["bound"] + least
+        return Course(*times, np.flatnonzero(self._in_run), slack, lane_rows(0), lane_rows(0))
+
+    def _new_trace(self, rows: int) -> Trace:
+        network = self.study.network
+        sizes = len(network.nodes), len(network.links)
+        return Trace(np.full(rows, -1), *(np.full((rows, size), np.nan) for size in sizes))
+
+
+def _lay_out_needs(study: Study, kernel: Kernel) -> Needs:
+    network, topology, tables = study.network, kernel.topology, study.tables
+    pipes = np.flatnonzero(network.is_pipe[topology.link])
+    pipes_at, pipe_starts = positions_at_nodes(topology, pipes)
+    checks, junctions = [], []
+    for case in study.load_cases:
+        bounds, requested = guarded_bounds(study, case), study.state(case=case).demand
+        checks.append(lay_out_checks(study, topology, bounds, requested > 0))
+        junctions.append(lay_out_junctions(network, pipe_starts, bounds, requested))
+    if study.brief.whole_run:
+        draws = study.demand_range(LoadCase())[1] > 0
+        checks.append(lay_out_checks(study, topology, run_plan(study).bounds, draws))
+    rated = topology.link if np.isfinite(tables.rating).any() else topology.link[:0]
+    ratings = Ratings(tables.rating[rated], tables.decision_of[rated], lane_rows(0))
+    parts = *_joined(checks), *_joined(junctions)
+    return Needs(*parts, pipes_at, tables.cost.copy(), ratings, lane_rows(0))
+
+
+def _joined(parts: list[np.ndarray]) -> tuple[np.ndarray, Ints]:
+    """One table, and where each part begins."""
+    starts = np.array([0, *accumulate(map(len, parts))])
+    return np.concatenate(parts, dtype=parts[0].dtype), starts
+
+
+def _lay_out_tariff(study: Study) -> Tariff:
+    if not (pumping := study.brief.pumping):
+        return FREE
+    return lay_out_tariff(study.network, pumping.price, present_value_factor(pumping, 3600))
