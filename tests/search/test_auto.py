@@ -46,7 +46,7 @@ def test_it_finds_the_exact_two_loop_front_and_youngs_choice():
 
 
 def test_it_sizes_balerma_within_two_percent_of_the_record(shared_data):
-    run = optimize(load_problem(shared_data, "BIN"), "cost", max_evaluations=250_000)
+    run = optimize(load_problem(shared_data, "BIN"), "cost", max_evaluations=40_000)
     assert run.feasible
     assert run.scores.cost[0] < 1.02 * 1_920_500
     assert run.check.disagreements == ()

@@ -9,7 +9,7 @@ from wdn.model.arrays import Design
 from wdn.search.archive import Entry
 from wdn.search.auto.annealing import Goal, anneal
 from wdn.search.auto.island import Strategy
-from wdn.search.auto.moves import Layout
+from wdn.search.auto.moves import Layout, mean_cost
 from wdn.search.auto.routing import Router, can_route
 from wdn.search.search import Search
 
@@ -39,7 +39,7 @@ def lower_cost(
     penalty = 0.0
     for turn, length in enumerate(_lengths(), first_turn):
         assert search.best is not None
-        start, scale = search.best.design, _mean_cost(search.best.cost, layout)
+        start, scale = search.best.design, mean_cost(search.best.cost, layout)
         heat = _any_heat(rng) if search.best.violation == 0 else HOT
         if router and turn % 2 == 0:
             origin = start if rng.random() < 0.5 else study.largest_design
@@ -63,7 +63,7 @@ def push_front(
             place, reach = int(rng.integers(len(front))), round(NEIGHBOURHOOD * len(front)) + 1
             reward = _slope(entry, place - reach, place + reach)
         start = search.study.largest_design if rng.random() < FRESH_STARTS else front[place]
-        scale, heat = _mean_cost(entry.front_cost[place], layout), _any_heat(rng)
+        scale, heat = mean_cost(entry.front_cost[place], layout), _any_heat(rng)
         goal = Goal(scale, reward, entry.column)
         yield from _cool(layout, rng, start, goal, heat * scale, COLD * scale, length, batch)
 
@@ -83,11 +83,6 @@ def _lengths() -> Iterator[float]:
     return itertools.accumulate(
         itertools.repeat(GROWTH), lambda length, growth: min(length * growth, LONGEST), initial=1.0
     )
-
-
-def _mean_cost(cost: float, layout: Layout) -> float:
-    """Never zero, though leaving everything as it is costs nothing."""
-    return float(max(cost, 1e-3 * layout.cost.max(), 1e-9) / len(layout.counts))
 
 
 def _cool(

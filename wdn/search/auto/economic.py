@@ -6,6 +6,7 @@ from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.study import Study
+from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.island import Strategy
 
 PASSES = 8
@@ -13,25 +14,57 @@ PRICES_A_PASS = 16
 FIRST_SPREAD = 3000.0
 NARROWING = 0.65
 TOO_FAST = 1e3
-"""An option that breaks a velocity limit counts as this many times the dearest."""
+"""An option that breaks a limit of its own counts as this many times the dearest."""
 
 
 def size_economically(evaluator: Evaluator) -> Strategy[None]:
     """Close in on the lowest price of lost pressure that still gives a feasible design."""
     study = evaluator.study
-    design = study.largest_design
-    yield np.stack([design, np.zeros_like(design)])
-    if study.file_design is not None:
-        yield np.stack([study.file_design])
+    starts = _plain_starts(study)
+    scores = yield starts
+    design, own = starts[np.argmin(scores.violation)], starts[-1]
     sizer, price, spread = _Sizer(study), 0.0, FIRST_SPREAD
     for _ in range(PASSES):
-        cost, waste = sizer.options(design, evaluator.hydraulics(design)[1])
+        cost, waste = sizer.options(design, np.nan_to_num(evaluator.hydraulics(design)[1]))
         price = price or _typical_price(study.tables.cost, waste)
         prices = np.geomspace(price / spread, price * spread, PRICES_A_PASS)
         designs = _cheapest(study, cost, waste, prices)
         scores = yield designs
         best = np.lexsort((scores.cost, scores.violation))[0]
         design, price, spread = designs[best], prices[best], spread**NARROWING
+    if own.any():  # the model's own sizes may know of needs that no solved moment shows
+        wider = _cheapest(study, cost, waste, price * np.geomspace(1, FIRST_SPREAD, PRICES_A_PASS))
+        yield np.minimum(wider, own)
+
+
+def even_out(study: Study, design: Design) -> Strategy[None]:
+    """Reliability rewards pipes that are alike: try each size for all, and as the least size."""
+    highest = study.largest_design
+    floors = np.unique(np.linspace(0, highest.max(), PRICES_A_PASS).round()).astype(np.int16)
+    alike = np.minimum(floors[:, None], highest)
+    yield alike
+    yield np.maximum(alike, design)
+
+
+def _plain_starts(study: Study) -> Designs:
+    """The largest pipes that bear the pressure, the cheapest, and the model's own rounded up."""
+    conditions, tables, links = conditions_of(study), study.tables, study.network.state
+    options = np.arange(tables.cost.shape[1])
+    sound = (options < tables.counts[:, None]) & (
+        conditions.overrated == conditions.overrated.min(axis=1, keepdims=True)
+    )
+    largest = np.argmax(sound * options, axis=1)
+    too_small = conditions.by_decision(
+        (tables.diameter < links.diameter[:, None] - 1e-4).astype(float)
+    )
+    enough = sound & (too_small == 0)
+    own = np.where(
+        enough.any(axis=1), np.where(enough, tables.cost, np.inf).argmin(axis=1), largest
+    )
+    starts = [largest, tables.cost.argmin(axis=1), own]
+    if study.file_design is not None:
+        starts.insert(2, study.file_design)
+    return np.array(starts, dtype=np.int16)
 
 
 def _cheapest(study: Study, cost: Floats, waste: Floats, prices: Floats) -> Designs:
@@ -58,8 +91,8 @@ class _Sizer:
         )
         usable = (network.is_pipe & ~network.state.closed)[:, None]
         self._conveyance = usable * area / np.sqrt(np.abs(at_unit_velocity.T) + 1e-12)
-        fastest = np.min([study.bounds(case).max_velocity for case in study.load_cases], axis=0)
-        self._capacity = fastest[:, None] * np.maximum(area, 1e-12)
+        self._conditions = conditions_of(study)
+        self._capacity = self._conditions.greatest_flow.min(axis=0)
 
         ends = np.sort([network.start, network.end], axis=0)
         self._bundle = np.unique(ends, axis=1, return_inverse=True)[1].ravel()
@@ -76,10 +109,9 @@ class _Sizer:
         np.add.at(own, share, self._conveyance)
         root_loss = flow / (np.abs(others[:, None]) + own[share] + 1e-9)
 
-        links = np.flatnonzero(tables.decision_of >= 0)
-        waste, too_fast = np.zeros_like(tables.cost), np.zeros_like(tables.cost)
         lost = flow * root_loss**2 / np.bincount(share)[share, None]
         overshoot = np.maximum(root_loss * self._conveyance / self._capacity.clip(1e-15) - 1, 0)
-        np.add.at(waste, tables.decision_of[links], lost[links])
-        np.add.at(too_fast, tables.decision_of[links], overshoot[links])
-        return tables.cost + TOO_FAST * tables.cost.max() * too_fast, waste
+        breach = self._conditions.by_decision(overshoot) + self._conditions.overrated
+        return tables.cost + TOO_FAST * tables.cost.max() * breach, self._conditions.by_decision(
+            lost
+        )

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 
 from wdn.hydraulics.kernel.jit import inlined
 from wdn.model.arrays import Design, Floats, Ints
+from wdn.model.network import Network
 from wdn.model.study import Study
 from wdn.search.random_streams import Stream, below, uniform
 
@@ -36,6 +37,19 @@ def lay_out(study: Study) -> Layout:
     return Layout(tables.counts.copy(), tables.cost.copy(), starts, neighbours)
 
 
+def mean_cost(cost: float, layout: Layout) -> float:
+    """Of a decision. Never zero, though leaving everything as it is costs nothing."""
+    return float(max(cost, 1e-3 * layout.cost.max(), 1e-9) / len(layout.counts))
+
+
+def links_at_nodes(network: Network) -> tuple[Ints, Ints]:
+    """Where each node's links begin, and the links at each node in turn."""
+    ends = np.concatenate([network.start, network.end])
+    order = np.argsort(ends, kind="stable")
+    first = np.searchsorted(ends[order], np.arange(len(network.nodes) + 1))
+    return first, order % len(network.links)
+
+
 @inlined
 def draw_move(layout: Layout, design: Design, stream: Stream, move: Ints) -> int:
     """Fill rows of `move` with (decision, new option), and return how many. It may be none."""
@@ -47,7 +61,7 @@ def draw_move(layout: Layout, design: Design, stream: Stream, move: Ints) -> int
     if kind < 0.31:
         return _jump(layout, design, stream, move, first)
     if kind < 0.40:
-        other = _neighbour(layout, stream, first, -1)
+        other = draw_neighbour(layout, stream, first, -1)
         count = _add(layout, design, move, 0, first, design[other])
         return _add(layout, design, move, count, other, design[first]) if step > 0 else count
     if kind < 0.50:
@@ -63,7 +77,7 @@ def draw_move(layout: Layout, design: Design, stream: Stream, move: Ints) -> int
     else:
         previous = first
         for _ in range(2 * _length(stream) - 1):
-            previous, other = other, _neighbour(layout, stream, other, previous)
+            previous, other = other, draw_neighbour(layout, stream, other, previous)
     return _walk(layout, design, stream, move, count, other, 1, lengths[1])[0]
 
 
@@ -100,7 +114,7 @@ def _add(layout: Layout, design: Design, move: Ints, count: int, decision: int, 
 
 
 @inlined
-def _neighbour(layout: Layout, stream: Stream, decision: int, previous: int) -> int:
+def draw_neighbour(layout: Layout, stream: Stream, decision: int, previous: int) -> int:
     """A decision that meets this one, other than the previous if possible; else any."""
     first = layout.neighbour_starts[decision]
     count = layout.neighbour_starts[decision + 1] - first
@@ -127,7 +141,7 @@ def _walk(
     previous = -1
     for taken in range(length):
         if taken:
-            previous, decision = decision, _neighbour(layout, stream, decision, previous)
+            previous, decision = decision, draw_neighbour(layout, stream, decision, previous)
         count = _add(layout, design, move, count, decision, design[decision] + step)
     return count, decision
 
@@ -141,5 +155,5 @@ def _jump(layout: Layout, design: Design, stream: Stream, move: Ints, decision: 
     for _ in range(_length(stream)):
         nearest = min(max(option, 0), layout.counts[decision] - 1)
         count = _add(layout, design, move, count, decision, nearest)
-        previous, decision = decision, _neighbour(layout, stream, decision, previous)
+        previous, decision = decision, draw_neighbour(layout, stream, decision, previous)
     return count

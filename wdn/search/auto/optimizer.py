@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 from typing import ClassVar
 
@@ -10,21 +11,39 @@ import numpy as np
 from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.search.auto import evolution
+from wdn.search.auto.annealing import COMBINATIONS
 from wdn.search.auto.breeding import breed
 from wdn.search.auto.campaigns import lower_cost, push_front
-from wdn.search.auto.economic import size_economically
-from wdn.search.auto.island import LARGEST_BATCH, Island, Strategy, run_round
+from wdn.search.auto.conditions import conditions_of
+from wdn.search.auto.economic import even_out, size_economically
+from wdn.search.auto.forecaster import FORESEEN, STOPS, Forecaster
+from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
 from wdn.search.auto.moves import Layout, lay_out
+from wdn.search.auto.walks import GOLDEN, walk_along_front, walk_to_least_cost, walk_to_top
 from wdn.search.optimizer import Optimizer
 from wdn.search.search import Search
 
-ISLANDS = 8
-MOST_DECISIONS_TO_EVOLVE = 100
-MOST_LINKS_FOR_ISLANDS = 1500
-ANNEALING_BATCH = 64
-SLOW_BATCH = 32
+MOST_DECISIONS_OF_SMALL = 100
+DEAR = 20
+"""An evaluation is dear if no more designs than this are worth a thread."""
+ANNEALING_BATCH, SMALL_BATCH = 64, 32
+WALKS_A_ROUND = 4
 OPENING_TURNS = 150
-"""Small batches make the most of a small budget, so every search opens with them."""
+"""Small batches make the most of a small budget, so a small problem opens with them."""
+
+# What each island does: first for the least cost, and then once there is a front.
+SMALL_CREW = (
+    ("anneal", "evolve", "evolve", "evolve") * 2,
+    ("anneal", "evolve", "push", "top", "along", "breed", "breed", "breed"),
+)
+LARGE_CREW = (
+    ("anneal", "anneal", "descend", "anneal") * 2,
+    ("anneal", "along", "descend", "top", "along", "along", "along", "breed"),
+)
+DEAR_CREW = (
+    ("descend", "descend", "anneal", "descend"),
+    ("descend", "along", "top", "along", "along", "breed"),
+)
 
 
 class Auto(Optimizer):
@@ -37,25 +56,31 @@ class Auto(Optimizer):
     objectives: ClassVar[frozenset[Objective]] = frozenset(Objective)
 
     def steps(self, search: Search) -> Iterator[None]:
-        start = Island(search, size_economically(search.evaluator))
-        with suppress(StopIteration):
-            while True:
-                start.step_on_all_cores()
-                yield
-
-        layout, study = lay_out(search.study), search.study
-        slow = search.evaluator.solver == Solver.EPANET or (
-            len(study.network.links) * len(study.load_cases) > MOST_LINKS_FOR_ISLANDS
-        )
-        yield from islice(_take_turns(search, layout), None if slow else OPENING_TURNS)
-        yield from run_islands(search, layout)
+        yield from _to_the_end(Island(search, size_economically(search.evaluator)))
+        if search.objective in FORESEEN:
+            yield from _to_the_end(Island(search, even_out(search.study, search.result()[0][0])))
+        layout = lay_out(search.study)
+        crew = _Crew(search, layout)
+        if crew.roles is SMALL_CREW:
+            yield from islice(_open(search, layout), OPENING_TURNS)
+        yield from crew.work()
 
 
-def _take_turns(search: Search, layout: Layout) -> Iterator[None]:
-    """For when evaluations are too few or too dear to split among islands."""
+def run_islands(search: Search, layout: Layout) -> Iterator[None]:
+    return _Crew(search, layout).work()
+
+
+def _to_the_end(island: Island) -> Iterator[None]:
+    with suppress(StopIteration):
+        while True:
+            island.step_on_all_cores()
+            yield
+
+
+def _open(search: Search, layout: Layout) -> Iterator[None]:
     first, second = search.rng.spawn(2)
-    cheapest = Island(search, lower_cost(search, layout, first, SLOW_BATCH, 0))
-    front = Island(search, breed(layout, second, search.archive, SLOW_BATCH))
+    cheapest = Island(search, lower_cost(search, layout, first, SMALL_BATCH, 0))
+    front = Island(search, breed(layout, second, search.archive, SMALL_BATCH))
     while True:
         cheapest.step_on_all_cores()
         if len(search.archive):
@@ -63,41 +88,80 @@ def _take_turns(search: Search, layout: Layout) -> Iterator[None]:
         yield
 
 
-def run_islands(search: Search, layout: Layout) -> Iterator[None]:
-    # With a limit in evaluations the result must not depend on the machine.
-    count = ISLANDS if search.budget.evaluations else max(ISLANDS, search.workers)
-    islands = [
-        Island(search, _cost_strategy(search, layout, rng, number))
-        for number, rng in enumerate(search.rng.spawn(count))
-    ]
-    while not len(search.archive):
-        run_round(search, islands)
-        yield
-    for number, rng in enumerate(search.rng.spawn(count)):
-        if number % ISLANDS >= 2:
-            islands[number] = Island(search, _front_strategy(search, layout, rng, number))
-    while True:
-        run_round(search, islands)
-        yield
+class _Crew:
+    def __init__(self, search: Search, layout: Layout) -> None:
+        self._search, self._layout = search, layout
+        self._on_epanet = search.evaluator.solver == Solver.EPANET
+        self._dear = self._on_epanet or search.evaluator.designs_worth_a_thread <= DEAR
+        small = len(layout.counts) <= MOST_DECISIONS_OF_SMALL
+        self.roles: tuple[tuple[str, ...], ...] = (
+            DEAR_CREW if self._dear else SMALL_CREW if small else LARGE_CREW
+        )
 
+    def work(self) -> Iterator[None]:
+        for_cost, for_front = map(self._for_every_core, self.roles)
+        islands = [self._island(role, number) for number, role in enumerate(for_cost)]
+        while not len(self._search.archive):
+            yield from self._round(islands)
+        islands = [
+            islands[number] if for_cost[number:][:1] == [role] else self._island(role, number)
+            for number, role in enumerate(for_front)
+        ]
+        while True:
+            yield from self._round(islands)
 
-def _cost_strategy(
-    search: Search, layout: Layout, rng: np.random.Generator, number: int
-) -> Strategy[None]:
-    if number % 4 and len(layout.counts) <= MOST_DECISIONS_TO_EVOLVE:
-        return evolution.evolve(layout, rng, max(_batch(search) // 2 // evolution.SIZE, 1))
-    return lower_cost(search, layout, rng, ANNEALING_BATCH, number + number // 4)
+    def _for_every_core(self, roles: tuple[str, ...]) -> list[str]:
+        # With a limit in evaluations the result must not depend on the machine.
+        search = self._search
+        count = len(roles) if search.budget.evaluations else max(len(roles), search.workers)
+        return [roles[number % len(roles)] for number in range(count)]
 
+    def _round(self, islands: list[Island]) -> Iterator[None]:
+        """EPANET may take long over one batch, so there the islands take turns on all cores."""
+        if self._on_epanet:
+            for island in islands:
+                island.step_on_all_cores()
+                yield
+        else:
+            run_round(self._search, islands)
+            yield
 
-def _front_strategy(
-    search: Search, layout: Layout, rng: np.random.Generator, number: int
-) -> Strategy[None]:
-    if number % ISLANDS < 4 and search.objective != Objective.DEFICIT:
-        return push_front(search, layout, rng, ANNEALING_BATCH)
-    return breed(layout, rng, search.archive, _batch(search))
+    def _island(self, role: str, number: int) -> Island:
+        search, layout, (rng,) = self._search, self._layout, self._search.rng.spawn(1)
+        if role in ("top", "along", "push") and search.objective == Objective.DEFICIT:
+            role = "breed"
+        elif role in ("top", "along") and search.objective not in FORESEEN:
+            role = "push"
+        if role in ("descend", "top", "along"):
+            steps = 1 if self._dear else WALKS_A_ROUND
+            return Island(search, self._walks(role, rng, number), steps, STOPS)
 
+        batch = COMBINATIONS if self._dear else ANNEALING_BATCH
+        if role == "anneal":
+            strategy = lower_cost(search, layout, rng, batch, number + number // 4)
+        elif role == "push":
+            strategy = push_front(search, layout, rng, batch)
+        elif role == "evolve":
+            populations = max(self._batch // 2 // evolution.SIZE, 1)
+            strategy, batch = evolution.evolve(layout, rng, populations), LARGEST_BATCH
+        else:
+            batch = batch if self._dear else self._batch
+            strategy = breed(layout, rng, search.archive, batch)
+        return Island(search, strategy, 2 if self._dear else STEPS_A_ROUND, batch)
 
-def _batch(search: Search) -> int:
-    """Large enough that the time spent in Python, which holds the GIL, hardly counts."""
-    worthwhile = 2 * search.evaluator.designs_worth_a_thread
-    return min(max(worthwhile // 64, 1) * 64, LARGEST_BATCH)
+    def _walks(self, role: str, rng: np.random.Generator, number: int) -> Strategy[None]:
+        if role == "descend":
+            return walk_to_least_cost(self._search, self._forecaster, rng, number + number // 4)
+        if role == "top":
+            return walk_to_top(self._search, self._forecaster, rng)
+        return walk_along_front(self._search, self._forecaster, rng, number * GOLDEN**2 % 1)
+
+    @cached_property
+    def _forecaster(self) -> Forecaster:
+        return Forecaster(self._search.evaluator, conditions_of(self._search.study), self._layout)
+
+    @property
+    def _batch(self) -> int:
+        """Large enough that the time spent in Python, which holds the GIL, hardly counts."""
+        worthwhile = 2 * self._search.evaluator.designs_worth_a_thread
+        return min(max(worthwhile // 64, 1) * 64, LARGEST_BATCH)

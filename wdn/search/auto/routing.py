@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wdn.evaluation.evaluator import Evaluator
-from wdn.hydraulics.headloss import LinkLosses, pipe_area
+from wdn.hydraulics.headloss import LinkLosses
 from wdn.hydraulics.kernel.topology import reduce_network
 from wdn.model.arrays import Bools, Design, Floats
 from wdn.model.study import Study
+from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.island import Strategy
+from wdn.search.auto.moves import links_at_nodes
 from wdn.search.auto.tree_sizing import (
     LEVELS,
     Forest,
@@ -34,7 +36,12 @@ TOO_FAST = 100.0
 
 
 def can_route(study: Study) -> bool:
-    """Routing needs a least pressure, and most pipes free to take a size of their own."""
+    """Routing needs a least pressure, and most pipes free to take a size of their own.
+
+    It solves one design at a time for one moment, which would be wasted on a whole run.
+    """
+    if study.brief.whole_run:
+        return False
     single = sum(len(decision.links) == 1 for decision in study.decisions)
     limited = all(np.isfinite(study.bounds(case).min_pressure).any() for case in study.load_cases)
     return limited and 2 * single >= len(study.network.links)
@@ -60,8 +67,8 @@ class Router:
         roughness = tables.roughness * load_case.roughness_factor
         self._losses = LinkLosses(network, tables.diameter.T, roughness.T)
         self._unbuilt = (tables.diameter == 0) & network.is_pipe[:, None]
-        area = np.where(tables.diameter > 0, pipe_area(tables.diameter), 1e9)
-        self._capacity = study.bounds(load_case).max_velocity[:, None] * area
+        conditions = conditions_of(study)
+        self._capacity, self._overrated = conditions.greatest_flow[case], conditions.overrated > 0
         self._free = np.array([len(decision.links) == 1 for decision in study.decisions])
         self._link_of = np.array([network.link_index[each.links[0]] for each in study.decisions])
         topology = reduce_network(network)
@@ -103,7 +110,8 @@ class Router:
         """By link and option. A link that is not free can only keep the option it has."""
         price = np.full(self._unbuilt.shape, np.inf)
         price[np.arange(len(price)), start[self._tables.decision_of]] = 0.0
-        price[self._link_of[self._free]] = self._tables.cost[self._free]
+        cost = np.where(self._overrated, TOO_FAST, 1) * self._tables.cost
+        price[self._link_of[self._free]] = cost[self._free]
         return price
 
     def _reroute(self, rng: np.random.Generator, route: _Route, cuts: int) -> tuple[Forest, _Route]:
@@ -140,13 +148,12 @@ def _graph(evaluator: Evaluator, case: int) -> Graph:
     least_head = network.elevation + study.bounds(load_case).min_pressure
     floor = least_head[np.isfinite(least_head)].min() - 1
     ceiling = np.nanmax([*evaluator.hydraulics(study.largest_design)[0][case], floor]) + 1
-    ends = np.concatenate([network.start, network.end])
-    order = np.argsort(ends, kind="stable")
+    link_starts, links_at = links_at_nodes(network)
     return Graph(
         start=network.start.copy(),
         end=network.end.copy(),
-        link_starts=np.searchsorted(ends[order], np.arange(len(network.nodes) + 1)),
-        links_at=order % len(network.links),
+        link_starts=link_starts,
+        links_at=links_at,
         is_source=network.is_source.copy(),
         demand=state.demand,
         least_head=np.maximum(least_head, floor),

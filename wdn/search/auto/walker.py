@@ -1,0 +1,136 @@
+"""Annealing in long strides: walk on a forecast, then go as far as true scores bear it out."""
+
+import numpy as np
+
+from wdn.model.arrays import Design, Designs, Floats
+from wdn.model.scores import Column, Objective, Scores
+from wdn.search.auto.forecast_walk import COST, ENERGY, MEASURE, MOVES, VIOLATION, Aim
+from wdn.search.auto.forecaster import FORESEEN, STOPS, Forecaster, Outlook
+from wdn.search.auto.island import Strategy
+from wdn.search.auto.moves import mean_cost
+from wdn.search.random_streams import new_stream
+
+HEAT_A_MOVE = 0.3
+"""The share of the temperature by which each move may truly make things worse."""
+PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
+TETHER = 0.15
+"""For each such share above its target, money counts e times as much."""
+REWARD_DRIFT = 0.3
+HIGHEST_WORTH = 100.0
+"""The measure is never valued at more than this many times the cost."""
+LONGEST_STRIDE = 100.0
+MEMORY = 0.95
+"""The share of a lesson that is kept from one step to the next."""
+MENDING_POWER = 0.2
+"""A violation that is not foreseen is taken to end if this share of the friction is saved."""
+
+
+class Walker:
+    """Its penalty, its stride and its lessons last from one walk to the next.
+
+    Temperatures and the penalty are in units of the mean cost of a decision.
+    """
+
+    design: Design
+    scores: Scores
+
+    def __init__(
+        self, forecaster: Forecaster, objective: Objective, rng: np.random.Generator
+    ) -> None:
+        self._forecaster, self._objective, self._stream = forecaster, objective, new_stream(rng)
+        self._junctions = forecaster.junctions(objective)
+        self._outlook: Outlook | None = None
+        self._stride = max(len(forecaster.layout.counts) / 200, 2.0)
+        self._penalty = 3.0
+        self._lessons = np.zeros_like(forecaster.layout.cost)
+        """By decision and option: a surcharge for harm that the forecast did not see."""
+        self.reward = 0.0
+        """What a unit of the measure is worth."""
+        self.tolerated = 0.0
+        """The violation that goes unpunished."""
+
+    def start(self, design: Design, scores: Scores) -> None:
+        self.design, self.scores, self._outlook = design.copy(), scores, None
+
+    def step(self, heat: float, target: float = 0.0, softness: float = 0.0) -> Strategy[None]:
+        """With a target, the reward drifts so as to keep the cost near it."""
+        cost, violation = float(self.scores.cost[0]), float(self.scores.violation[0])
+        measure = float(self._measure(self.scores)[0])
+        if self._outlook is None:
+            self._outlook = Outlook(
+                self._forecaster, self._objective, self._junctions, self.design, self.scores
+            )
+        outlook = self._outlook
+        scale = mean_cost(max(cost, self.reward * measure / 2), self._forecaster.layout)
+        aim = Aim(
+            penalty=self._penalty * scale,
+            tolerated=float(self.tolerated),
+            reward=self.reward * outlook.measure_scale,
+            target=target,
+            tether=TETHER * target,
+            temperature=float(heat * scale),
+            softness=float(softness),
+        )
+        friction_price = 0.0
+        if violation > max(self.tolerated, 2 * outlook.foreseen_violation):
+            friction_price = min(aim.penalty * violation, cost) / MENDING_POWER
+        designs, foreseen = outlook.walk(
+            aim, self._stream, self._stride, self._lessons, friction_price
+        )
+        scores = yield designs if len(designs) else self.design[None, :]
+        self._lessons *= MEMORY
+        if len(designs):
+            both = Scores(np.vstack([self.scores.table, scores.table]))
+            self._advance(aim, np.vstack([self.design, designs]), both, foreseen)
+        self._drift(target)
+
+    def _measure(self, scores: Scores) -> Floats:
+        if self._objective not in FORESEEN:
+            return np.zeros(len(scores))
+        return np.nan_to_num(scores.measure(self._objective))
+
+    def _advance(self, aim: Aim, designs: Designs, scores: Scores, foreseen: Floats) -> None:
+        """Go to the best stop, by the forecast's energy with its errors put right."""
+        excess = np.maximum([scores.violation, foreseen[:, VIOLATION]], aim.tolerated)
+        surprise = aim.penalty * (excess[0] - excess[1])
+        energy = (
+            foreseen[:, ENERGY]
+            + (scores.cost - foreseen[:, COST])
+            + surprise
+            - (self.reward * self._measure(scores) - aim.reward * foreseen[:, MEASURE])
+            - HEAT_A_MOVE * aim.temperature * foreseen[:, MOVES]
+        )
+        if self._forecaster.is_partial or scores.table[:, Column.OTHER_LIMITS].any():
+            self._learn(designs, surprise + scores.table[:, Column.ENERGY_COST])
+        best = int(np.argmin(energy))
+        if best:
+            self.start(designs[best], scores[[best]])
+        if best > 0.7 * STOPS:
+            self._stride = min(self._stride * 1.5, LONGEST_STRIDE)
+        elif best < 0.3 * STOPS or len(designs) < 0.7 * STOPS:
+            self._stride = max(self._stride / 1.3, 1.0)
+
+    def _learn(self, designs: Designs, surprise: Floats) -> None:
+        """Share each surprise among the changes that came with it, by the friction they add."""
+        assert self._outlook is not None
+        stops, decisions = np.nonzero(designs[1:] != designs[:-1])
+        old, new = designs[stops, decisions], designs[stops + 1, decisions]
+        cost, friction = self._forecaster.layout.cost, self._outlook.friction
+        jump = np.diff(surprise)[stops]
+        added = (friction[decisions, new] - friction[decisions, old]) * np.sign(jump)
+        suspicion = np.maximum(added, 0.1 * np.abs(added)) + 1e-12
+        share = suspicion / np.bincount(stops, suspicion)[stops]
+        most = 2 * np.abs(cost[decisions, new] - cost[decisions, old])
+        beyond = (np.arange(cost.shape[1]) - old[:, None]) * np.sign(new - old)[:, None] > 0
+        np.add.at(
+            self._lessons, decisions, beyond * np.clip(share * jump, -most / 4, most)[:, None]
+        )
+
+    def _drift(self, target: float) -> None:
+        feasible = self.scores.violation[0] <= self.tolerated
+        penalty = self._penalty * PENALTY_DRIFT ** (-1 if feasible else 1)
+        self._penalty = min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)
+        if target:
+            short = np.clip((1 - self.scores.cost[0] / target) / TETHER, -1, 1)
+            highest = HIGHEST_WORTH * target / max(self._measure(self.scores)[0], 1e-9)
+            self.reward = float(min(self.reward * np.exp(REWARD_DRIFT * short), highest))
