@@ -22,7 +22,7 @@ from wdn.ui.network.page import TABS
 from wdn.ui.workspace import Workspace
 
 PAGE = "from wdn.ui.network.page import show_network\nshow_network()"
-EDITORS = [tab for tab in list(TABS)[3:] if tab != "Pumping"]
+EDITORS = [tab for tab in list(TABS)[4:] if tab != "Pumping"]
 UNSIZED = 0.0001
 
 

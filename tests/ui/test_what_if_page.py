@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 from tests.generated import grid_study
 from wdn.io.runs.folder import RunStore, SavedRun, data_folder
 from wdn.io.studies.load import load_study
-from wdn.model.limits import Limits
+from wdn.model.limits import Limits, NodeLimits
 from wdn.model.network import HeadLossLaw
 from wdn.model.study import Study
 from wdn.search.optimization import optimize
@@ -111,6 +111,64 @@ def test_a_scenario_that_no_design_can_meet_is_refused(two_loop):
     assert "No choice of sizes can meet this scenario" in two_loop.words
 
 
+def test_relaxing_the_least_pressure_leaves_a_lower_exception_alone():
+    study = load_study("two-loop")
+    limits = replace(study.brief.limits, nodes={"6": NodeLimits(min_pressure=5)})
+    page = Page(study.revised(limits=limits))
+    page.set("segmented_control", "panel", "Source")
+    # Junctions 3, 6 and 7 each had a little over 30 m, and now have 20 m.
+    page.set("toggle", "pressure-driven", False)
+    page.set("number_input", f"level-{study.network.node_index['1']}", 200.0)
+    page.set("segmented_control", "panel", "All")
+    for least, broken in ((25.0, "3"), (15.0, "0"), (31.0, "4")):
+        page.set("number_input", "least-pressure", least)
+        assert page.figure("Limits broken") == broken
+
+
+def test_a_consumer_that_is_cut_off_is_never_said_to_be_supplied():
+    study = load_study("two-loop")
+    page = Page(study.revised(limits=Limits(max_velocity=50)))
+    close(page, "6")
+    close(page, "8")
+    assert "no water at all: 7" in page.words
+    assert "every limit" not in page.words
+
+
+TANK_ON_A_MAIN = """[JUNCTIONS]
+Town 0 10
+[RESERVOIRS]
+Works 60
+[TANKS]
+Tower 40 4 1 4 10 0
+[PIPES]
+Main Works Tower 100 300 130
+Out Tower Town 100 300 130
+[TIMES]
+Duration 24
+[OPTIONS]
+Units LPS
+"""
+
+
+def test_a_burst_at_seven_is_followed_until_the_tank_is_empty(tmp_path):
+    model = TANK_ON_A_MAIN.replace("10 0\n", "10 0 * YES\n")
+    (path := tmp_path / "tower.inp").write_text(model)
+    page = Page(load_study(path, min_pressure=20, hour="all"))
+    assert "every limit holds through the run" in page.words
+    page.set("selectbox", "start-hour", 7.0)
+    close(page, "Main")
+    # 3 m of a tank of 10 m across is 235.6 m³, which lasts 6 h 33 min at 10 L/s.
+    assert "tank Tower lasts 6.5 h: it is empty at 13:33" in page.words
+    [slider] = page.app.select_slider
+    assert slider.value in ("13:33", "14:00")
+    assert len(page.app.get("vega_lite_chart")) == 4
+    for view in VIEWS:
+        page.set("segmented_control", "view", view)
+        assert not page.app.error, page.words
+    page.set("selectbox", "case", "One moment: 0:00, the peak")
+    assert "everyone is supplied" in page.words
+
+
 def bare_model():
     """No prices, no limits, and a law and a solver that the samples do not use."""
     study = grid_study(12, seed=2, law=HeadLossLaw.DARCY_WEISBACH)
@@ -129,7 +187,7 @@ def test_every_view_has_something_to_show(make):
         page.set("number_input", "least-pressure", 20.0)
     for view in VIEWS:
         page.set("segmented_control", "view", view)
-        assert not page.app.error
+        assert not page.app.error, page.words
         assert len(page.app.get("deck_gl_json_chart")) == (
             1 if view in ("Pressures", "Pipes") else 2
         )

@@ -31,11 +31,20 @@ class Coloring:
 
     @property
     def span(self) -> tuple[float, float]:
-        if self.limits:
-            return self.limits
+        return self.limits or self._extremes
+
+    @property
+    def end_labels(self) -> tuple[str, str]:
+        """Of the ramp. An end also stands for whatever lies beyond it, and says so."""
+        (low, high), (least, greatest) = self.span, self._extremes
+        under, over = "≤ " if least < low else "", "≥ " if greatest > high else ""
+        return under + self.format(low), over + self.format(high)
+
+    @property
+    def _extremes(self) -> tuple[float, float]:
         values = np.concatenate([[], *(v for v in (self.nodes, self.links) if v is not None)])
         known = values[np.isfinite(values)]
-        return (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+        return (float(known.min()), float(known.max())) if known.size else self.limits or (0.0, 0.0)
 
     def colors(self, values: Floats | None, count: int) -> list[list[int]]:
         low, high = self.span

@@ -54,7 +54,7 @@ def _ramp(scene: Scene) -> str:
         return f"<b>{escape(coloring.title)}</b> {escape(coloring.format(low))}" if known else ""
     gradient = f"linear-gradient(90deg,{','.join(coloring.ramp)})"
     bar = _swatch(f"width:84px;height:9px;border-radius:5px;background:{gradient}")
-    ends = [escape(coloring.format(value)) for value in (low, high)]
+    ends = [escape(label) for label in coloring.end_labels]
     return f"<b>{escape(coloring.title)}</b> {ends[0]}{bar}{ends[1]}"
 
 

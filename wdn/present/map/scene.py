@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.simulation import Simulation
 from wdn.io.gis.crs import crs_of
 from wdn.model.arrays import Bools, Floats
@@ -18,6 +19,7 @@ from wdn.present.colors import PINK
 from wdn.present.map.coloring import Coloring, along_links
 from wdn.present.map.geometry import Geometry, geometry
 from wdn.present.map.works import Works
+from wdn.present.timeline import VACUUM
 from wdn.present.wording import violation_text
 
 ColorBy: TypeAlias = Literal["pressure", "velocity", "fri", "elevation", "diameter", "change"]
@@ -159,6 +161,21 @@ def _result_coloring(simulation: Simulation, color: ColorBy, units: UnitSystem) 
         return Coloring("Velocity", links=velocity, unit=units.velocity)
     if color == "fri":
         return Coloring("Reliability at the junction", nodes=simulation.fri_factors.product)
-    pressure = np.where(network.is_source, np.nan, simulation.pressure)
-    along = np.where(network.open_links(simulation.state), along_links(network, pressure), np.nan)
-    return Coloring("Pressure", pressure, along, replace(units.pressure, decimals=1))
+    return pressures(simulation, units)
+
+
+def pressures(moment: Simulation, units: UnitSystem, scaled_by: Sequence[Floats] = ()) -> Coloring:
+    """The scale spans the heads in `scaled_by`, so that a colour means the same in several maps."""
+    network = moment.study.network
+    pressure = np.where(network.is_source, np.nan, moment.pressure)
+    along = np.where(network.open_links(moment.state), along_links(network, pressure), np.nan)
+    heads = np.vstack([moment.solution.head, *scaled_by])
+    low, high = Coloring("", (heads - network.elevation)[:, ~network.is_source].ravel()).span
+    # One junction far below zero would leave all the rest one colour.
+    limits = (max(low, VACUUM) if high > 0 else low, high)
+    return Coloring("Pressure", pressure, along, replace(units.pressure, decimals=1), limits)
+
+
+def head_range(run: JudgedRun) -> list[Floats]:
+    """The least and the greatest head of each node in a run."""
+    return [np.fmin.reduce(run.period.head), np.fmax.reduce(run.period.head)]

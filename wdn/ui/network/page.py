@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from wdn.evaluation.simulation import simulate
 from wdn.model.brief import DEFAULT_CATALOG
 from wdn.model.example_prices import EXAMPLE_CURRENCY, EXAMPLE_NOTE, example_prices
 from wdn.model.study import Study
 from wdn.ui import state
+from wdn.ui.map.day import show_day
 from wdn.ui.messages import guard
 from wdn.ui.network.building import edit_building
 from wdn.ui.network.decisions import edit_decisions, edit_sizes
@@ -21,8 +23,10 @@ from wdn.ui.network.summary import show_about, show_title
 from wdn.ui.network.today import as_it_is, show_dead_ends, show_today
 from wdn.ui.network.upload import show_upload
 
+THE_DAY = "Through the day"
 TABS = {
     "About": show_about,
+    THE_DAY: lambda study: show_day(simulate(study), "network-day"),
     "Junctions": show_nodes,
     "Pipes": show_links,
     "Sizes and prices": edit_sizes,
@@ -56,7 +60,8 @@ def show_network() -> None:
         show_map(study, today, picks)
 
     pumps = study.network.is_pump.any() or study.brief.pumping
-    titles = [title for title in TABS if pumps or title != "Pumping"]
+    offered = {"Pumping": pumps, THE_DAY: today and today.run}
+    titles = [title for title in TABS if offered.get(title, True)]
     for tab, title in zip(
         st.tabs(titles, key="network-tab", on_change="rerun"), titles, strict=True
     ):

@@ -68,7 +68,7 @@ def _low(today: Simulation) -> str:
     lows = [case.lowest_pressure for case in today.cases]
     lows += today.run.lowest_pressures.tolist() if today.run else []
     known = [low for low in lows if low is not None and math.isfinite(low)]
-    return f"The lowest pressure is {state.units().pressure.format(min(known))}." if known else ""
+    return f"No consumer has under {state.units().pressure.format(min(known))}." if known else ""
 
 
 def show_dead_ends(study: Study) -> None:

@@ -11,7 +11,7 @@ from wdn.evaluation.simulation import Simulation
 from wdn.model.network import HeadLossLaw
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
-from wdn.model.units import MILLIMETRE, UnitSystem
+from wdn.model.units import HOUR, MILLIMETRE, UnitSystem
 
 USUAL_SIZES_MM = (50, 80, 100, 150, 200, 250, 300, 400, 500, 600, 800, 1000, 1200)
 """On offer when the study has no catalogue."""
@@ -35,6 +35,24 @@ def with_entry(scenario: Scenario, field: str, place: str, value: float, usual: 
 def with_closure(scenario: Scenario, link: str, closed: bool) -> Scenario:
     others = tuple(each for each in scenario.closed if each != link)
     return replace(scenario, closed=(*others, link) if closed else others)
+
+
+def least_pressure(scenario: Scenario) -> float | None:
+    return scenario.accepted_pressure if scenario.min_pressure is None else scenario.min_pressure
+
+
+def with_least_pressure(scenario: Scenario, least: float | None, before: Simulation) -> Scenario:
+    """A figure that relaxes any limit tightens none. One above them all holds everywhere."""
+    if least is not None and least > before.bounds.min_pressure.max():
+        return replace(scenario, min_pressure=least, accepted_pressure=None)
+    return replace(scenario, min_pressure=None, accepted_pressure=least)
+
+
+def usual_head(before: Simulation, scenario: Scenario, source: int) -> float:
+    """In a run, at the time when the changes set in."""
+    if run := before.run:
+        return float(run.period.head[run.step_at((scenario.start_hour or 0) * HOUR), source])
+    return float(before.state.source_head[source])
 
 
 def sizes_on_offer(study: Study, link: int) -> list[float]:
@@ -84,7 +102,7 @@ def _at_places(scenario: Scenario, before: Simulation, units: UnitSystem) -> Ite
     for node, flow in scenario.extra_demands.items():
         yield change(f"Fire at {node}: {units.flow.format(flow)}", "extra_demands", node)
     for node, head in scenario.source_heads.items():
-        rise = head - before.state.source_head[network.node_index[node]]
+        rise = head - usual_head(before, scenario, network.node_index[node])
         words = f"Source {node} {'up' if rise > 0 else 'down'} {units.length.format(np.abs(rise))}"
         yield change(words, "source_heads", node)
 
@@ -102,9 +120,10 @@ def _everywhere(scenario: Scenario, before: Simulation, units: UnitSystem) -> It
         yield Change(f"Aged pipes: {aged}", replace(scenario, roughness_factor=1.0))
     if scenario.price_factor != 1:
         yield Change(f"Prices {_by(scenario.price_factor)}", replace(scenario, price_factor=1.0))
-    if scenario.min_pressure is not None:
-        words = f"Accepting {units.pressure.format(scenario.min_pressure)}"
-        yield Change(words, replace(scenario, min_pressure=None))
+    if (least := least_pressure(scenario)) is not None:
+        verb = "Accepting" if scenario.min_pressure is None else "Requiring"
+        words = f"{verb} {units.pressure.format(least)}"
+        yield Change(words, with_least_pressure(scenario, None, before))
 
 
 def _by(factor: float) -> str:

@@ -1,7 +1,5 @@
-"""Before and after: on the map, junction by junction, and in a table of pipes to edit."""
+"""Before and after: junction by junction, and in a table of pipes to edit."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import altair as alt
@@ -10,60 +8,13 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
-from wdn.model.arrays import Floats
 from wdn.present import colors
-from wdn.present.map.coloring import Coloring, along_links
 from wdn.ui import charts, state
-from wdn.ui.map.view import Clicked, network_map
-from wdn.ui.what_if import changes, controls
+from wdn.ui.what_if import changes
 from wdn.ui.what_if.draft import Draft
+from wdn.ui.what_if.picture import AFTER, BEFORE
 
-BEFORE, AFTER, DIFFERENCE = "Before", "After", "Difference"
 MOST_JUNCTIONS_CHARTED = 40
-MAP_SHARE = 0.63
-
-
-def pick_map_view(draft: Draft) -> str:
-    return st.segmented_control(
-        "Map",
-        required=True,
-        label_visibility="collapsed",
-        **draft.pick("map-view", [BEFORE, AFTER, DIFFERENCE], AFTER),
-    )
-
-
-def show_map(
-    draft: Draft, view: str, before: Simulation, after: Simulation, marked: Clicked | None
-) -> None:
-    network_map(
-        before if view == BEFORE else after,
-        key="what-if-map",
-        color=_coloring(view, before, after),
-        page_share=MAP_SHARE,
-        on_click=partial(controls.select, draft, after.study.network),
-        marked_nodes=[marked.id] if marked and marked.kind == "node" else [],
-        marked_links=[marked.id] if marked and marked.kind == "link" else [],
-    )
-
-
-def _coloring(view: str, before: Simulation, after: Simulation) -> Coloring:
-    """Before and after share one scale, so that a colour means the same in both."""
-    network, unit = before.study.network, replace(state.units().pressure, decimals=1)
-    old, new = (np.where(network.is_source, np.nan, each.pressure) for each in (before, after))
-
-    carrying = network.open_links((before if view == BEFORE else after).state)
-
-    def along(values: Floats) -> Floats:
-        return np.where(carrying, along_links(network, values), np.nan)
-
-    if view == DIFFERENCE:
-        rise = new - old
-        most = max(float(np.nanmax(np.abs(rise), initial=0)), 1.0)
-        limits = (-most, most)
-        return Coloring("Change of pressure", rise, along(rise), unit, limits, colors.DIVERGING)
-    shown = old if view == BEFORE else new
-    both = Coloring("", np.concatenate([old, new])).span
-    return Coloring("Pressure", shown, along(shown), unit, both)
 
 
 def show_pressures(draft: Draft, before: Simulation, after: Simulation) -> None:
@@ -138,7 +89,7 @@ def show_pipe_table(draft: Draft, before: Simulation, after: Simulation) -> None
             "From": new["start"],
             "To": new["end"],
             "Diameter": new["diameter"].map(labels),
-            "Closed": after.state.closed[is_pipe],
+            "Closed": after.state.closed[is_pipe] | new.index.isin(draft.scenario.closed),
             **{title: values / unit.in_si for title, (values, unit) in figures.items()},
         }
     ).reset_index(drop=True)

@@ -38,6 +38,7 @@ def select(draft: Draft, network: Network, clicked: Clicked) -> None:
     if clicked.kind == "node":
         panel = SOURCE if network.is_source[network.node_index[clicked.id]] else JUNCTION
     draft.picks |= {"panel": panel, panel: clicked.id}
+    draft.revision += 1
 
 
 def _pipe(draft: Draft, before: Simulation) -> Clicked:
@@ -59,9 +60,10 @@ def _pipe(draft: Draft, before: Simulation) -> Clicked:
             format_func=lambda diameter: changes.size_label(study, diameter, units),
             **draft.bind(f"size-{index}", size, _setter(draft, "diameters", name, usual)),
         )
-    shut_anyway = bool(before.state.closed[index])
+    switched = before.run is not None and name in network.operation.operated_links
+    shut_anyway = bool(before.state.closed[index]) and not switched
     st.toggle(
-        "Closed in this load case" if shut_anyway else "Burst or closed",
+        "Closed already" if shut_anyway else "Burst or closed",
         disabled=shut_anyway,
         **draft.bind(
             f"closed-{index}",
@@ -129,7 +131,7 @@ def _source(draft: Draft, before: Simulation) -> Clicked:
         **draft.pick(SOURCE, list(labels)),
     )
     index = network.node_index[name]
-    usual = float(before.state.source_head[index])
+    usual = changes.usual_head(before, draft.scenario, index)
     set_level = _setter(draft, "source_heads", name, usual)
     st.number_input(
         f"Water level ({length.symbol}), normally {length.format(usual)}",
@@ -163,15 +165,20 @@ def _everywhere(draft: Draft, before: Simulation) -> None:
             lambda factor: draft.change(price_factor=factor),
             (-50, 100),
         )
+    least = changes.least_pressure(scenario)
+
+    def set_least(typed: float | None) -> None:
+        new = None if typed is None else typed * pressure.in_si
+        draft.become(changes.with_least_pressure(draft.scenario, new, before))
+
     st.number_input(
         f"Least pressure to accept ({pressure.symbol})",
         step=1.0,
         placeholder="As in the study",
-        help=f"In a fire or after a burst, {pressure.format(14)} is commonly accepted.",
+        help=f"In a fire or after a burst, {pressure.format(14)} is commonly accepted. "
+        "A junction whose own limit is lower keeps it.",
         **draft.bind(
-            "least-pressure",
-            None if scenario.min_pressure is None else scenario.min_pressure / pressure.in_si,
-            lambda new: draft.change(min_pressure=None if new is None else new * pressure.in_si),
+            "least-pressure", None if least is None else least / pressure.in_si, set_least
         ),
     )
 

@@ -24,6 +24,7 @@ class Draft:
     scenario: Scenario = UNCHANGED
     earlier: list[Scenario] = field(default_factory=list)
     revision: int = 0
+    """Counts the changes, and the clicks on the map."""
     picks: dict[str, Any] = field(default_factory=dict)
     """What is selected, but changes nothing: the starting design, a pipe, a junction."""
     scenarios: dict[str, Scenario] = field(default_factory=dict)
@@ -43,6 +44,11 @@ class Draft:
         self.revision += 1
         if self.earlier:
             self.scenario = self.earlier.pop()
+
+    def redraw_page_unless(self, revision: int) -> None:
+        """For a fragment drawn at this revision: a change made in it concerns the whole page."""
+        if revision != self.revision:
+            st.rerun()
 
     def bind(self, name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
         """The arguments that make a widget show `value` and report a new one."""

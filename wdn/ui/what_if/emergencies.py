@@ -10,15 +10,15 @@ from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
-from wdn.ui.what_if.sweep_frame import map_and_ranking, show_table, swept
+from wdn.ui.what_if.sweep_view import map_and_ranking, show_table, sweep_result
 from wdn.ui.what_if.verdict import share_text
 from wdn.whatif.failures import NOTICEABLE, Failures, pipe_failures
 from wdn.whatif.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows
 
 
-def show_failures(draft: Draft, before: Simulation, after: Simulation) -> None:
+def show_failures(draft: Draft, after: Simulation) -> None:
     st.caption("Each pipe is closed in turn, to see how much water fails to arrive.")
-    failures: Failures | None = swept(pipe_failures, "Closing each pipe in turn", after)
+    failures: Failures | None = sweep_result(pipe_failures, "Closing each pipe in turn", after)
     if failures is None or failures.table.empty:
         return
     table, total = failures.table, failures.base.requested.sum() or 1.0
@@ -68,7 +68,7 @@ def _failure_summary(lifelines: pd.DataFrame, looped: pd.DataFrame, total: float
     return " ".join(sentences)
 
 
-def show_fire_flows(draft: Draft, before: Simulation, after: Simulation) -> None:
+def show_fire_flows(draft: Draft, after: Simulation) -> None:
     units = state.units()
     st.caption(
         "The flow that hydrants could draw at each junction, on top of all other demand, before "
@@ -87,7 +87,7 @@ def show_fire_flows(draft: Draft, before: Simulation, after: Simulation) -> None
         ),
     )
     label = "Testing each junction"
-    result: FireFlows | None = swept(fire_flows, label, after, residual_pressure=residual)
+    result: FireFlows | None = sweep_result(fire_flows, label, after, residual_pressure=residual)
     if result is None or result.table.empty:
         return
     table, flow = result.table, units.flow

@@ -1,31 +1,38 @@
-"""The layout of the What-if page."""
+"""The layout of the What-if page. Each part that can change alone is a fragment."""
+
+from dataclasses import replace
 
 import streamlit as st
 
+from wdn.evaluation.phrases import clock
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.scenario import Scenario
-from wdn.model.solution import Solver
 from wdn.ui import state
-from wdn.ui.map.view import Clicked
+from wdn.ui.map.day import moment_at
 from wdn.ui.messages import guard
 from wdn.ui.text import escape
-from wdn.ui.what_if import comparison, controls, emergencies, outlook, start, verdict
+from wdn.ui.what_if import comparison, controls, emergencies, forecasts, verdict
 from wdn.ui.what_if.changes import Change, list_changes
-from wdn.ui.what_if.comparison import MAP_SHARE
+from wdn.ui.what_if.conditions import pick_conditions
 from wdn.ui.what_if.draft import Draft, draft_of
-from wdn.ui.what_if.keeping import show_keeping
+from wdn.ui.what_if.picture import MAP_SHARE, show_picture, telling_time
 from wdn.ui.what_if.profile import show_profile
+from wdn.ui.what_if.saving import show_saving
+from wdn.ui.what_if.starting_design import pick_design
 
 MOST_CHANGES_LISTED = 20
-VIEWS = {
+COMPARISONS = {
     "Pressures": comparison.show_pressures,
     "Pipes": comparison.show_pipe_table,
     "Head profile": show_profile,
+}
+SWEEPS = {
     "Any burst": emergencies.show_failures,
     "Fire flow": emergencies.show_fire_flows,
-    "Growth": outlook.show_growth,
-    "Uncertainty": outlook.show_risk,
+    "Growth": forecasts.show_growth,
+    "Uncertainty": forecasts.show_risk,
 }
+VIEWS = [*COMPARISONS, *SWEEPS]
 
 
 def show_what_if() -> None:
@@ -34,33 +41,55 @@ def show_what_if() -> None:
     outcome = st.container()
     panel, drawing = st.columns([1 - MAP_SHARE, MAP_SHARE], border=True)
     with panel:
-        design, case = start.pick_design(study, draft), start.pick_case(study, draft)
+        design, conditions = pick_design(study, draft), pick_conditions(study, draft)
         unchanged = Scenario(pressure_driven=draft.scenario.pressure_driven)
-        before = simulate(study, design, unchanged).cases[case]
+        before = conditions.cases(design, unchanged)[conditions.case]
         # The panel comes first, so that a change that cannot be solved can still be undone.
         marked = controls.show_controls(draft, before)
         changes = list_changes(draft.scenario, before, state.units())
         _show_changes(draft, changes, unchanged)
 
-    cases = simulate(study, design, draft.scenario).cases
-    after = cases[case]
+    cases = conditions.cases(design, draft.scenario if changes else unchanged)
+    after = cases[conditions.case]
     with outcome:
         also_broken = [each.case.name for each in cases if each is not after and not each.feasible]
         verdict.show_verdict(after, bool(changes), also_broken)
         verdict.show_figures(before, after)
     with drawing:
-        _show_map(draft, before, after, marked)
+        show_picture(draft, draft.revision, before, after, marked)
     if after.converged:
-        with st.container(border=True), guard():
-            st.subheader("Look closer", anchor=False)
-            views = draft.pick("view", list(VIEWS))
-            view = st.segmented_control(
-                "View", required=True, label_visibility="collapsed", **views
-            )
-            VIEWS[view](draft, before, after)
+        with st.container(border=True):
+            _look_closer(draft, draft.revision, before, after)
     with st.container(border=True):
         summary = ", ".join(change.words for change in changes)
-        show_keeping(draft, after, study.load_cases[case], summary)
+        show_saving(draft, after, study, conditions.study.load_cases[conditions.case], summary)
+
+
+@st.fragment
+def _look_closer(draft: Draft, revision: int, before: Simulation, after: Simulation) -> None:
+    draft.redraw_page_unless(revision)
+    st.subheader("Look closer", anchor=False)
+    views = draft.pick("view", VIEWS)
+    view = st.segmented_control("View", required=True, label_visibility="collapsed", **views)
+    with guard():
+        if view in SWEEPS:
+            SWEEPS[view](draft, _at_the_peak(after))
+            return
+        if after.run:
+            seconds = telling_time(after)
+            st.caption(f"At the worst moment of the run, {clock(seconds)}.")
+            before, after = moment_at(before, seconds), moment_at(after, seconds)
+        COMPARISONS[view](draft, before, after)
+
+
+def _at_the_peak(after: Simulation) -> Simulation:
+    """A sweep starts from the peak of a run, by when changes that set in later must be there."""
+    if not after.run:
+        return after
+    st.caption(f"At the peak of demand, {clock(after.run.plan.peak)}.")
+    if (after.scenario.start_hour or 0) * 3600 <= after.run.plan.peak:
+        return after
+    return simulate(after.study, after.design, replace(after.scenario, start_hour=None))
 
 
 def _show_changes(draft: Draft, changes: list[Change], unchanged: Scenario) -> None:
@@ -92,30 +121,3 @@ def _show_changes(draft: Draft, changes: list[Change], unchanged: Scenario) -> N
             on_click=draft.become,
             args=(unchanged,),
         )
-
-
-def _show_map(draft: Draft, before: Simulation, after: Simulation, marked: Clicked | None) -> None:
-    with st.container(
-        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
-    ):
-        view = comparison.pick_map_view(draft)
-        st.toggle(
-            "Low pressure delivers less",
-            help="Pressure-driven demand: a junction gets all its water at its least pressure and "
-            "none at zero, as real taps do. Switched off, all demand is forced through, and a "
-            "failure shows as pressure below zero.",
-            **draft.bind(
-                "pressure-driven",
-                draft.scenario.pressure_driven,
-                lambda on: draft.change(pressure_driven=on),
-            ),
-        )
-    comparison.show_map(draft, view, before, after, marked)
-    st.caption(escape(" ".join([_solver_note(after), *after.notes])))
-
-
-def _solver_note(result: Simulation) -> str:
-    if result.solver != Solver.EPANET:
-        return "Worked out by the built-in solver."
-    reasons = ", ".join(result.study.network.needs_epanet)
-    return f"Worked out by EPANET, which models {reasons}." if reasons else "Worked out by EPANET."

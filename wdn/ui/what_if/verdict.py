@@ -5,13 +5,25 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
+from wdn.evaluation.phrases import span
 from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import listing
 from wdn.model.limits import STATED_KINDS
 from wdn.model.scores import Objective
-from wdn.present.wording import MEASURES, UNKNOWN, count, measure, money, place_name, violation_text
+from wdn.present.timeline import served_shares
+from wdn.present.wording import (
+    MEASURES,
+    UNKNOWN,
+    count,
+    limit_scope,
+    measure,
+    money,
+    place_name,
+    violation_text,
+)
 from wdn.ui import state
 from wdn.ui.text import escape
+from wdn.whatif.aftermath import aftermath
 from wdn.whatif.failures import NOTICEABLE
 
 NO_LIMITS = (
@@ -25,25 +37,55 @@ def has_limits(result: Simulation) -> bool:
 
 def show_verdict(after: Simulation, changed: bool, also_broken: list[str]) -> None:
     """`also_broken` names the other load cases that break a limit."""
-    if not after.converged:
+    if not after.converged and not after.run:
         st.error("These conditions have no steady flow that could be found. Undo the last change.")
         return
     opening = "With your changes," if changed else "As it stands,"
     others = f" Limits are broken in load case {listing(also_broken)}." if also_broken else ""
     if after.feasible and not has_limits(after):
-        st.info(f"**{opening} {share_text(after.served)} of demand is delivered.** {NO_LIMITS}")
-        return
-    if after.feasible:
-        here = " of this load case" if len(after.study.load_cases) > 1 else ""
-        headline = f"{opening} everyone is supplied and every limit{here} holds."
+        st.info(f"**{opening} {share_text(_served(after))} of demand is delivered.** {NO_LIMITS}")
+    elif after.feasible and _served(after) > 1 - NOTICEABLE:
+        headline = f"{opening} everyone is supplied and every limit holds{_scope(after)}."
         hint = "" if changed else " Try closing a pipe or raising demand."
         show = st.warning if also_broken else st.success
-        show(f"**{headline}**{escape(others)}{hint}", icon=":material/check_circle:")
-        return
-    headline, details = _trouble(after)
-    st.warning(
-        f"**{opening} {escape(headline)}** {escape(details + others)}", icon=":material/warning:"
-    )
+        show(f"**{escape(headline)}**{escape(others)}{hint}", icon=":material/check_circle:")
+    else:
+        headline, details = _trouble_in_run(after) if after.run else _trouble(after)
+        words = f"**{opening} {escape(headline)}** {escape(details + others)}"
+        st.warning(words, icon=":material/warning:")
+
+
+def _scope(after: Simulation) -> str:
+    """What the verdict covers, where that is less than the study asks."""
+    brief = state.study().brief
+    if after.run:
+        scope = f" through the run of {span(after.run.plan.horizon)}"
+    else:
+        scope = " in this load case" if len(brief.load_cases) > 1 else limit_scope(after.study)
+    aside = brief.fire or brief.min_burst_share is not None
+    return scope + "; for fires and bursts, see Look closer" * bool(aside)
+
+
+def _served(result: Simulation) -> float:
+    """In a run, at its worst moment."""
+    return float(served_shares(result.run).min()) if result.run else result.served
+
+
+def _lowest_pressure(result: Simulation) -> float | None:
+    lowest = np.fmin.reduce(result.run.lowest_pressures) if result.run else result.lowest_pressure
+    return None if lowest is None or np.isnan(lowest) else float(lowest)
+
+
+def _trouble_in_run(after: Simulation) -> tuple[str, str]:
+    """It leads with a tank that runs empty, or else with the first consumer to suffer."""
+    outcome, worst = aftermath(after), after.violations[:1]
+    sentences = outcome.sentences
+    if outcome.short_at and not outcome.empty_at:
+        sentences.sort(key=lambda sentence: sentence.startswith("No tank"))
+    elif not outcome.empty_at and worst:
+        sentences.insert(0, f"A limit is broken at {violation_sentence(worst[0], after)}.")
+    headline, *details = sentences
+    return headline[0].lower() + headline[1:], " ".join(details)
 
 
 def violation_sentence(violation: Violation, result: Simulation) -> str:
@@ -63,6 +105,7 @@ def _trouble(after: Simulation) -> tuple[str, str]:
     else:
         headline = f"demand is met, but limits break in {count(len(after.violations), 'place')}."
     dry = [network.nodes[node].id for node in short if after.solution.cut_off[node]]
+    dry += [each.place for each in after.violations if each.cut_off and each.place not in dry]
     details = [f"Cut off, with no water at all: {listing(dry)}."] if dry else []
     if worst := next((each for each in after.violations if not each.cut_off), None):
         lead = "Next worst is" if dry else "Worst is" if len(after.violations) > 1 else "That is"
@@ -74,18 +117,19 @@ def show_figures(before: Simulation, after: Simulation) -> None:
     if not (before.converged and after.converged):
         return
     currency, pressure = after.study.brief.currency, state.units().pressure
+    at_worst = ", at worst" if after.run else ""
     fri = MEASURES[Objective.FRI]
     figures: list[tuple[str, Callable, Callable, bool, str]] = [
         (
-            "Demand delivered",
-            lambda result: result.served,
+            f"Demand delivered{at_worst}",
+            _served,
             share_text,
             True,
             "The share of the water asked for that arrives.",
         ),
         (
             "Lowest pressure",
-            lambda result: result.lowest_pressure,
+            _lowest_pressure,
             pressure.format,
             True,
             "At any junction that draws water.",
@@ -95,7 +139,7 @@ def show_figures(before: Simulation, after: Simulation) -> None:
             lambda result: len(result.violations),
             "{:,}".format,
             False,
-            "Junctions and pipes outside their limits of pressure or velocity.",
+            "Junctions, pipes and tanks that are outside a limit.",
         ),
         (
             "Reliability index",

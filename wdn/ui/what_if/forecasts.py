@@ -10,18 +10,18 @@ from wdn.present.map.coloring import PERCENT, Coloring
 from wdn.present.wording import count
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
-from wdn.ui.what_if.sweep_frame import map_and_ranking, swept
+from wdn.ui.what_if.sweep_view import map_and_ranking, sweep_result
 from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, share_text, violation_sentence
 from wdn.whatif.growth import MOST_GROWTH, Growth, demand_growth
 from wdn.whatif.monte_carlo import Risk, monte_carlo
 
 
-def show_growth(draft: Draft, before: Simulation, after: Simulation) -> None:
+def show_growth(draft: Draft, after: Simulation) -> None:
     st.caption("All demand grows at the same rate, until a limit of pressure or velocity breaks.")
     if not has_limits(after):
         st.info(NO_LIMITS)
         return
-    growth: Growth | None = swept(demand_growth, "Raising demand step by step", after)
+    growth: Growth | None = sweep_result(demand_growth, "Raising demand step by step", after)
     if growth is None:
         return
     st.markdown(_growth_summary(growth))
@@ -58,7 +58,7 @@ def _growth_summary(growth: Growth) -> str:
     return "No limit had broken when the test was stopped."
 
 
-def show_risk(draft: Draft, before: Simulation, after: Simulation) -> None:
+def show_risk(draft: Draft, after: Simulation) -> None:
     st.caption(
         "No forecast is exact. The design is tried many times, each with every demand and every "
         "pipe's roughness drawn at random around its expected value (a Monte Carlo test)."
@@ -66,7 +66,7 @@ def show_risk(draft: Draft, before: Simulation, after: Simulation) -> None:
     if not has_limits(after):
         st.info(NO_LIMITS)
         return
-    risk: Risk | None = swept(
+    risk: Risk | None = sweep_result(
         monte_carlo, "Trying random conditions", after, **_risk_settings(draft)
     )
     if risk is None or not risk.samples:

@@ -1,24 +1,29 @@
-"""Keeping a what-if: as a named scenario, as a design, or as a load case to optimise for."""
+"""Saves a what-if: as a named scenario, as a design, or as a load case to optimise for."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
+from wdn.model.study import Study
 from wdn.ui import frame, state
 from wdn.ui.messages import guard
 from wdn.ui.text import escape
+from wdn.ui.what_if.conditions import open_scenario
 from wdn.ui.what_if.draft import Draft
-from wdn.ui.what_if.start import own_label
+from wdn.ui.what_if.starting_design import own_label
 from wdn.whatif.scenarios import edited_design, with_load_case
 
 LONGEST_NAME = 60
 MOST_SCENARIOS = 50
 
 
-def show_keeping(draft: Draft, after: Simulation, case: LoadCase, summary: str) -> None:
+def show_saving(
+    draft: Draft, after: Simulation, study: Study, case: LoadCase, summary: str
+) -> None:
     """`summary` lists the changes, and is the name unless the user gives one."""
     st.subheader("Keep this scenario", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -41,12 +46,14 @@ def show_keeping(draft: Draft, after: Simulation, case: LoadCase, summary: str) 
             icon=":material/play_circle:",
             disabled=not (summary and after.study.decisions),
             help="Adds these conditions to the study as a load case that every design must meet "
-            "in full. Changes of size and price are left behind.",
+            "in full, as one moment. Changes of size and price are left behind.",
         )
     if optimise:
         with guard():
-            study = with_load_case(after.study, draft.scenario, name, case=case)
-            state.set_study(study.revised(name=f"{study.name} + {name}"))
+            harder = with_load_case(
+                study, replace(draft.scenario, start_hour=None), name, case=case
+            )
+            state.set_study(harder.revised(name=f"{study.name} + {name}"))
             st.switch_page(frame.page_path("optimize"))
     _saved_scenarios(draft)
 
@@ -75,7 +82,9 @@ def _saved_scenarios(draft: Draft) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Saved scenarios", width=300, **draft.pick("saved", list(named)))
-        st.button("Open", icon=":material/folder_open:", on_click=draft.become, args=(named[name],))
+        st.button(
+            "Open", icon=":material/folder_open:", on_click=open_scenario, args=(draft, named[name])
+        )
         others = {other: scenario for other, scenario in named.items() if other != name}
         st.button("Delete", icon=":material/delete:", on_click=_store, args=(draft, others))
     saved = state.current_run()

@@ -21,7 +21,7 @@ MAP_SHARE = 0.55
 ROW_PIXELS = 35
 
 
-def swept(sweep: Callable[..., Any], label: str, after: Simulation, **settings: Any) -> Any:
+def sweep_result(sweep: Callable[..., Any], label: str, after: Simulation, **settings: Any) -> Any:
     """The result of a sweep over the changed design; None while there is none to show."""
     study, design, scenario = after.study, after.design, after.scenario
     case, kind = after.case.name, f"what-if-{sweep.__name__}"
@@ -81,9 +81,6 @@ def map_and_ranking(
             marked_links=marked_links,
             marked_as=marked_as,
         )
-        values = (each for each in (coloring.nodes, coloring.links) if each is not None)
-        if any((each > coloring.span[1]).any() for each in values):
-            st.caption("Yellow also stands for anything beyond the end of the scale.")
     with ranking:
         show_table(table, formats, rows=6 if marked_links else 11)
     return ranking

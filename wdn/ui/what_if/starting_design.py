@@ -26,14 +26,6 @@ def pick_design(study: Study, draft: Draft) -> Design | None:
     return designs[st.selectbox("Start from this design", **draft.pick("start", list(designs)))]
 
 
-def pick_case(study: Study, draft: Draft) -> int:
-    names = [case.name for case in study.load_cases]
-    if len(names) == 1:
-        return 0
-    explanation = "The conditions that your changes come on top of."
-    return names.index(st.selectbox("Load case", help=explanation, **draft.pick("case", names)))
-
-
 def own_label(name: str) -> str:
     return f"Yours: {name}"
 
