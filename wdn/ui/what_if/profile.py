@@ -28,6 +28,9 @@ def show_profile(draft: Draft, before: Simulation, after: Simulation) -> None:
         "most steeply in the pipes that work hardest; its height above the ground is the pressure."
     )
     node, source = _ends(draft, after)
+    if node in after.cut_off:
+        st.info(escape(f"No water reaches junction {node}, so it has no profile."))
+        return
     route = head_profile(after, node, source)
     chart, drawing = st.columns([3, 2])
     with chart:
