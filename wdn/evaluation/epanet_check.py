@@ -18,6 +18,7 @@ from wdn.model.network import Network
 from wdn.model.run import EpanetCheck
 from wdn.model.scores import Column, Scores
 from wdn.model.solution import Solution, Solver
+from wdn.model.units import SI
 
 ALLOWANCE = 0.005
 """In m and m/s. EPANET's rounded unit constants move heads by about a millimetre."""
@@ -146,7 +147,10 @@ def _rejection(result: Simulation, who: str, name: str, gap: float = 0.0) -> Fin
 
 
 def _miss(who: str, name: str, worst: Violation) -> str:
-    return f"{who} finds that {name} misses a limit by {worst.excess:.3f} {placed_breach(worst)}."
+    quantity = worst.kind.quantity
+    unit = quantity.unit(SI)
+    amount = f"{worst.excess / quantity.weight / unit.in_si:.3f} {unit.symbol}"
+    return f"{who} finds that {name} misses a limit by {amount} {placed_breach(worst)}."
 
 
 def _gaps(network: Network, epanet: Solution, head: Floats) -> Floats:

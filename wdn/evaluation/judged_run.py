@@ -7,7 +7,7 @@ import numpy as np
 
 from wdn.evaluation.following import completes, first_steps
 from wdn.evaluation.readings import Outcome
-from wdn.evaluation.standing import Standing, standings
+from wdn.evaluation.standing import Standing, Violation, standings
 from wdn.model.arrays import Floats, read_only
 from wdn.model.limits import Bounds
 from wdn.model.network import State
@@ -41,6 +41,17 @@ class JudgedRun:
     @cached_property
     def standings(self) -> dict[str, Standing]:
         return standings(Outcome(self.study, self.state.diameter, self.period), self.plan.bounds)
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        """The worst first."""
+        network, seconds = self.study.network, self.period.seconds
+        found = [
+            violation
+            for standing in self.standings.values()
+            for violation in standing.violations(network, WHOLE_RUN, seconds)
+        ]
+        return tuple(sorted(found, key=lambda violation: -violation.excess))
 
     @property
     def tank_levels(self) -> dict[str, Floats]:

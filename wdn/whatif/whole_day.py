@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from wdn.evaluation.guards import own_sizes
+from wdn.evaluation.following import follow
+from wdn.evaluation.guards import changed_bounds, own_sizes
 from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.phrases import clock, placed_breach, span
 from wdn.evaluation.run_plan import WEEK, emptied, run_plan
@@ -16,11 +17,12 @@ from wdn.model.arrays import Design
 from wdn.model.errors import InputError
 from wdn.model.limit_kinds import When
 from wdn.model.load_case import LoadCase
-from wdn.model.moment import demand_by_hour, peak_hour, varies
+from wdn.model.moment import demand_by_hour, peak_hour, run_duration, varies
 from wdn.model.network import Network, Node
+from wdn.model.period import RunPlan
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
-from wdn.model.units import SI
+from wdn.model.units import DAY, SI
 from wdn.whatif.easing import eased_warnings
 
 MEND = "For the whole run, use --hour all."
@@ -109,11 +111,23 @@ def whole_run_of(study: Study) -> Study:
 
 def _run_failure(study: Study, design: Design | None) -> list[str]:
     try:
-        result = simulate(whole_run_of(study), design)
+        whole = whole_run_of(study)
+        failure = _first_day_failure(whole, design)
+        if not failure:
+            run = simulate(whole, design).whole_run
+            failure = first_failure(run, run.violations)
     except InputError as error:
         return [f"This design could not be followed through the model's run. {error}"]
-    failure = result.run and first_failure(result.run, result.violations)
     return [f"This design fails in EPANET's run of the model: {failure}. {MEND}"] if failure else []
+
+
+def _first_day_failure(study: Study, design: Design | None) -> str | None:
+    """Most fail on their first day, which spares following both design and model for a week."""
+    network, state = study.network, study.state(design)
+    day = min(run_duration(network), int(DAY))
+    plan = RunPlan(day, day, 0, changed_bounds(study, LoadCase(), LoadCase()))
+    run = JudgedRun(study, plan, state, follow(network, state, day))
+    return first_failure(run, run.violations)
 
 
 def _horizon_warnings(study: Study) -> list[str]:
