@@ -58,7 +58,7 @@ def test_every_sample_simulates_with_no_design():
     for sample in wdn("samples", "--json").json["samples"]:
         outcome = wdn("simulate", sample["name"])
         assert outcome.status == 0
-        assert outcome.err.count("Warning") == outcome.err.count("varies in time")
+        assert "Warning" not in outcome.err
         assert "Least pressure" in outcome.out
 
 

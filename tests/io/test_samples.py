@@ -152,6 +152,8 @@ def test_ghajarnias_hanoi_compromise_fits_another_constant(solve):
 def test_the_town_works_as_built_and_its_fire_case_matters():
     town = load_study("town")
     assert "fictional" in town.name
+    assert town.brief.whole_run
+    assert [case.name for case in town.load_cases] == ["Morning peak", "Fire at the mill"]
     evaluator = Evaluator(town, workers=1)
     assert evaluator.solver == Solver.KERNEL
     assert evaluator.evaluate([town.file_design, town.largest_design]).feasible.all()
