@@ -1,10 +1,12 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from wdn.experiments.runner import Results
 from wdn.experiments.trial import trial_of
 from wdn.io.studies.load import load_study
 from wdn.search.published.ga.optimizer import GeneticAlgorithm
 from wdn.ui import hosting
+from wdn.ui.experiments import page
 from wdn.ui.experiments.penalty_chart import penalty_curves
 
 
@@ -90,3 +92,22 @@ def test_a_long_experiment_is_announced(monkeypatch):
     assert not app.info
     app.number_input(key="experiment-evaluations-5000").set_value(10**8).run()
     assert "long experiment" in app.info[0].value
+
+
+@pytest.mark.parametrize(("seconds", "stopped"), [(1.5, True), (2.0, False)])
+def test_only_the_opening_race_is_stopped_when_its_runs_overrun(monkeypatch, seconds, stopped):
+    def overrunning(experiment, cancel, **_):
+        cancel.wait(60 if stopped else 0.3)
+        return Results(experiment, {})
+
+    monkeypatch.setattr(page, "run_experiment", overrunning)
+    monkeypatch.setattr(page, "is_compiled", lambda study: True)
+    monkeypatch.setattr(page, "RACE_DEADLINE_SECONDS", 0.01)
+    app = opened(monkeypatch, local=True)
+    app.session_state["study"] = load_study("hanoi")
+    app.run().number_input(key="experiment-seconds").set_value(seconds).run()
+    press(app, "Run experiment")
+    job = app.session_state["workspace"].jobs["experiment"]
+    assert job.done.wait(30)
+    assert job.cancel.is_set() == stopped
+    assert any("No run ended within" in error.value for error in app.run().error) == stopped

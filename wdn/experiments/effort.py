@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from wdn.evaluation.run_plan import solves_a_design
 from wdn.experiments.plan import DEFAULT_RUNS, GROUPS, Experiment, plan_experiment
+from wdn.model.run import Budget
 from wdn.model.study import Study
 
 SECONDS_A_LINK = 4e-8
@@ -11,6 +12,8 @@ SECONDS_A_LINK = 4e-8
 EPANET_SLOWDOWN = 50
 QUICK_SECONDS = 20
 LONG_SECONDS = 900
+RACE_DEADLINE_SECONDS = 50
+"""A run scores at least one batch of designs, and on a vast study that alone outlasts its time."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,18 @@ class Suggestion:
 
 GOLZARS_PROGRAMS = Suggestion(tuple(GROUPS["golzar"]), DEFAULT_RUNS, None)
 SHORT_RACE = Suggestion(("auto", "ga", "hbmo"), 5, 1.5)
-"""Bounded by the clock, so that it holds however dear an evaluation is."""
 
 
 def first_experiment(study: Study) -> Suggestion:
     programs = plan_experiment(study, GOLZARS_PROGRAMS.configurations, runs=GOLZARS_PROGRAMS.runs)
     quick = programs.total_runs * rough_run_seconds(programs) <= QUICK_SECONDS
     return GOLZARS_PROGRAMS if quick else SHORT_RACE
+
+
+def is_short_race(experiment: Experiment) -> bool:
+    labels = tuple(each.label for each in experiment.configurations)
+    race = SHORT_RACE.configurations, SHORT_RACE.runs, Budget(SHORT_RACE.seconds)
+    return (labels, experiment.runs, experiment.budget) == race
 
 
 def is_long(experiment: Experiment, runs: int) -> bool:

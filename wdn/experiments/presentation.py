@@ -53,7 +53,7 @@ def long_experiment_text(experiment: Experiment) -> str:
     return (
         f"This is a long experiment, which may take hours: {count(experiment.total_runs, 'run')} "
         f"of {budget_text(experiment)}. Ctrl-C stops it and keeps the finished runs. For a first "
-        f"impression within a minute, use: {race} --runs {SHORT_RACE.runs} "
+        f"impression, use: {race} --runs {SHORT_RACE.runs} "
         f"--time-limit {SHORT_RACE.seconds:g}"
     )
 

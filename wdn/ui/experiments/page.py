@@ -1,17 +1,21 @@
 """The Experiments page: plan, run or resume, and compare."""
 
+import threading
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
 import streamlit as st
 
-from wdn.experiments.effort import is_long
+from wdn.experiments.effort import RACE_DEADLINE_SECONDS, is_long, is_short_race
 from wdn.experiments.plan import Experiment
 from wdn.experiments.presentation import conditions_text, progress_text
 from wdn.experiments.runner import Results, forget_results, run_experiment, stored_count
 from wdn.experiments.store import TrialStore, default_store_path
+from wdn.model.errors import InputError
 from wdn.model.study import Study
 from wdn.present.wording import count
+from wdn.search.compiling import compiling_note, is_compiled
 from wdn.ui import hosting, jobs, state
 from wdn.ui.experiments.results import show_results, show_standings
 from wdn.ui.experiments.setup import plan_form
@@ -64,6 +68,8 @@ def _controls(study: Study, experiment: Experiment) -> None:
         )
     if pressed:
         work = partial(_work, experiment, store, hosting.workers(), scheduler)
+        if is_short_race(experiment) and label != "Resume":
+            work = partial(_by_the_deadline, work, study)
         jobs.start(KIND, work, label="Experiment", subject=study)
         st.rerun()
 
@@ -85,14 +91,47 @@ def _scheduler() -> str | None:
 def _work(
     experiment: Experiment, store: TrialStore, workers: int | None, scheduler: str | None, job: Job
 ) -> Results:
+    note = "" if scheduler or is_compiled(experiment.study) else compiling_note(experiment.study)
+
+    def report(results: Results) -> None:
+        waiting = note and results.done == results.resumed
+        job.report(results.progress, note if waiting else progress_text(results), results)
+
     return run_experiment(
         experiment,
         store=store,
         workers=workers,
         scheduler=scheduler,
-        on_progress=lambda results: job.report(results.progress, progress_text(results), results),
+        on_progress=report,
         cancel=job.cancel,
     )
+
+
+def _by_the_deadline(work: Callable[[Job], Results], study: Study, job: Job) -> Results:
+    """The experiment that the page opens with must not keep anyone waiting."""
+    if not is_compiled(study):  # stopping the workers would throw their compiling away
+        return work(job)
+    late = threading.Event()
+
+    def stop() -> None:
+        late.set()
+        job.cancel.set()
+
+    deadline = threading.Timer(RACE_DEADLINE_SECONDS, stop)
+    deadline.daemon = True
+    deadline.start()
+    try:
+        results = work(job)
+    finally:
+        deadline.cancel()
+    if late.is_set() and not results.done:
+        job.snapshot = None
+        raise InputError(
+            f"No run ended within {RACE_DEADLINE_SECONDS} s, so this first experiment was stopped: "
+            "a design of this study takes too long to judge. Compare methods on one hour of it, "
+            "or raise the time per run, which lifts this limit."
+        )
+    return results
 
 
 def _store(study: Study) -> TrialStore:
