@@ -9,7 +9,7 @@ from tests.village import VILLAGE
 from wdn import Scenario, load_study, simulate
 from wdn.io.inp.reader import read_network
 
-PRICES = b"Size,Inner diameter (mm),Price (EUR/m)\nDN 63,51.4,20\nDN 110,90,35\nDN 180,147.2,70\n"
+PRICES = b"DN,Inner diameter (mm),Price (EUR/m)\n63,51.4,20\n110,90,35\n180,147.2,70\n"
 NETWORK = read_network(VILLAGE, "village.inp")
 OWN_SIZES = {link.id: link.diameter for link in NETWORK.links}
 

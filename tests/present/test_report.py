@@ -1,3 +1,4 @@
+import re
 import shlex
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -7,6 +8,7 @@ import pytest
 
 from tests.awkward import awkward_run
 from tests.cli.running import wdn
+from tests.village import VILLAGE
 from wdn.evaluation.simulation import simulate
 from wdn.io.runs.folder import save_run
 from wdn.io.runs.run_file import SavedRun
@@ -81,6 +83,46 @@ def test_the_report_follows_the_units_of_the_file():
     best = min(run.study.references.values(), key=lambda d: abs(run.study.cost(d) - 38_643_523))
     text = Page(report_html(run, best, units=unit_system("CFS"))).text
     assert "Parallel pipe 144 in 1 9,600 ft" in text
+
+
+def village_run(tmp_path, **options):
+    (model := tmp_path / "village.inp").write_bytes(VILLAGE)
+    (prices := tmp_path / "prices.csv").write_text(
+        "DN,Inner diameter (mm),Price (EUR/m)\n63,51.4,20\n110,90,35\n250,204.6,120\n"
+    )
+    return optimize(load_study(model, catalog=prices, **options), "cost", max_evaluations=2000)
+
+
+def test_a_reinforcement_reads_as_works_beside_the_model_as_it_stands(tmp_path):
+    options = {"min_pressure": 39, "hour": "all", "actions": "leave,parallel", "ease_limits": True}
+    run = replace(village_run(tmp_path, **options), settled=False)
+    text = Page(report_html(run)).text
+    order = ["eased at 1 junction", "had not settled", "This design costs", "As it stands EUR 0"]
+    order += ["The works on the map", "Through the day", "Eased limits", "Hill: 2", "List of works"]
+    positions = [text.rindex(words) if "Eased" in words else text.index(words) for words in order]
+    assert positions == sorted(positions)
+    assert re.search(r"P\d \w+ \w+ Parallel \d+ mm DN \d+ [\d,]+ m EUR", text)
+
+
+def test_the_warnings_are_those_of_the_design_in_the_report(tmp_path):
+    run = village_run(tmp_path, min_pressure=20, hour=0)
+    cheapest, largest = (Page(report_html(run, d)).text for d in (None, run.study.largest_design))
+    assert cheapest.index("fails in EPANET's run") < cheapest.index("every limit at hour 0 alone")
+    assert "fails in EPANET's run" not in largest
+
+
+def test_building_and_pumping_add_up_to_the_cost():
+    study = load_study("town", hour="all", energy_price=0.2, years=10, discount_rate=0)
+    run = optimize(study, "cost", "ga", settings={"population": 4}, max_evaluations=4)
+    text = Page(report_html(run, study.largest_design)).text
+    pattern = r"Cost €([\d,]+) €([\d,]+) to build, and €([\d,]+) to pump for 10 years"
+    total, capital, energy = (int(n.replace(",", "")) for n in re.search(pattern, text).groups())
+    assert (capital, total) == pytest.approx(
+        (study.cost(study.largest_design), capital + energy), abs=1
+    )
+    kwh_a_day = int(re.search(r"Pump [\d.]+ ([\d,]+) €", text)[1].replace(",", ""))
+    assert energy == pytest.approx(kwh_a_day * 0.2 * 3650, rel=0.01)
+    assert "Level of tank Tank" in text and "The model as it came" in text
 
 
 def test_epanet_is_heard_when_it_disagrees(run):

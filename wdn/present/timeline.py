@@ -7,10 +7,13 @@ from typing import TypeAlias
 import numpy as np
 
 from wdn.evaluation.judged_run import JudgedRun
+from wdn.evaluation.phrases import clock
 from wdn.evaluation.run_plan import emptying_times
+from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Floats, Ints
 from wdn.model.network import Node
 from wdn.model.units import HOUR, UnitSystem
+from wdn.present.landmarks import as_it_stands
 
 Runs: TypeAlias = Mapping[str, JudgedRun]
 """By name: the run in question first, then one to compare it with."""
@@ -32,6 +35,34 @@ class Plot:
     guides: dict[str, float] = field(default_factory=dict)
     stepped: bool = True
     """Whether a value holds until the next step, and does not glide towards it."""
+
+
+def with_the_model(simulation: Simulation) -> Runs:
+    """The run of a design, and that of the model's own sizes if it has any."""
+    runs = {MODEL if simulation.design is None else DESIGN: simulation.whole_run}
+    if (model := as_it_stands(simulation.study)) and model.run:
+        runs.setdefault(MODEL, model.run)
+    return runs
+
+
+def lowest_ever(simulation: Simulation) -> float | None:
+    """The lowest pressure of any consumer, in any load case and at any step."""
+    lows = np.array([case.lowest_pressure for case in simulation.cases], dtype=float)
+    lowest = np.fmin.reduce(
+        np.append(lows, simulation.run.lowest_pressures if simulation.run else [])
+    )
+    return None if np.isnan(lowest) else float(lowest)
+
+
+def worst_moment(simulation: Simulation) -> tuple[Simulation, str]:
+    """The load case or the step to draw, and the words that follow "pressures" for it."""
+    worst = simulation.violations[0] if simulation.violations else None
+    if simulation.run and simulation.converged and (not worst or worst.seconds is not None):
+        step = simulation.at_step(simulation.worst_step)
+        return step, f" at the worst moment of the run, {clock(step.seconds or 0)}"
+    cases = simulation.cases
+    shown = next((case for case in cases if worst and case.case.name == worst.case), cases[0])
+    return shown, f" in the load case “{shown.case.name}”" if len(cases) > 1 else ""
 
 
 def pressure_plot(runs: Runs, units: UnitSystem) -> Plot:

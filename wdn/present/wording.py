@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections import Counter
 
 from wdn.evaluation.phrases import breach_text
 from wdn.evaluation.standing import Violation
 from wdn.model.measures import MEASURES, Objective, find_objective
 from wdn.model.moment import varies
+from wdn.model.network import Network
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem
 
 UNKNOWN = "–"
+UNSETTLED = "The search had not settled when it ended, so a longer one may find a better design."
 
 
 def money(amount: float | None, currency: str, *, short: bool = False) -> str:
@@ -60,6 +63,12 @@ def duration(seconds: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def parts_of(network: Network) -> str:
+    """As "6 junctions, 1 reservoir, 8 pipes"."""
+    kinds = Counter([node.kind for node in network.nodes] + [link.kind for link in network.links])
+    return ", ".join(count(number, kind) for kind, number in kinds.items())
 
 
 def violation_text(violation: Violation, study: Study, units: UnitSystem = SI) -> str:

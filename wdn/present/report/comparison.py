@@ -9,6 +9,7 @@ from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
+from wdn.present.timeline import lowest_ever
 from wdn.whatif.failures import pipe_failures
 
 MOST_PIPES_TO_FAIL = 300
@@ -26,13 +27,8 @@ class Contender:
     """The share of demand that is delivered with one pipe out, on average over the pipes."""
 
     @property
-    def least_pressure(self) -> float:
-        """Over every load case, at the junctions that have a demand or a limit."""
-        return min(
-            float(case.pressure[counted].min(initial=np.inf))
-            for case in self.simulation.cases
-            for counted in [np.isfinite(case.bounds.min_pressure) | (case.requested > 0)]
-        )
+    def least_pressure(self) -> float | None:
+        return lowest_ever(self.simulation)
 
 
 def contenders(run: Run, design: Design, shortlist: Mapping[str, Design]) -> list[Contender]:

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from wdn.evaluation.simulation import Simulation
 from wdn.model.network import LinkKind
 from wdn.model.units import DIAMETER_UNITS, Unit, UnitSystem
 from wdn.present.colors import css
 from wdn.present.map.coloring import Coloring
 from wdn.present.map.geometry import Point
-from wdn.present.map.scene import build_scene
+from wdn.present.map.scene import ColorBy, build_scene
+from wdn.present.map.works import Change
 
 WIDTH, MOST_HEIGHT, BORDER = 720, 470, 26
 MOST_LABELLED_LINKS = 70
@@ -50,8 +53,10 @@ class MapFigure:
     size_unit: Unit
 
 
-def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
-    scene = build_scene(simulation, "pressure", units)
+def map_figure(
+    simulation: Simulation, units: UnitSystem, color: ColorBy | Coloring = "pressure"
+) -> MapFigure:
+    scene = build_scene(simulation, color, units)
     network, coloring, diameter = scene.network, scene.coloring, scene.state.diameter
     layout = scene.geometry
     scale = layout.scale(WIDTH - 2 * BORDER, MOST_HEIGHT - 2 * BORDER)
@@ -70,11 +75,17 @@ def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
         fits = labelled and layout.lengths[index] * scale >= SHORTEST_LABELLED_LINK
         return f"{round(diameter[index] / size_unit.in_si, 1):g}" if fits else ""
 
+    plain_nodes = coloring.nodes is None
+    widths = bulk * (1.2 + 6 * diameter / (diameter.max() or 1.0))
+    if color == "change" and coloring.links is not None:
+        # The works must stand out, though they are often the smallest pipes.
+        changes = [coloring.format(value) != Change.NONE for value in coloring.links]
+        widths = np.where(changes & network.is_pipe, 4.0, 1.2)
     link_colors = coloring.colors(coloring.links, len(network.links))
     strokes = [
         Stroke(
             points=" ".join("{},{}".format(*drawn(point)) for point in layout.paths[index]),
-            width=round(bulk * (1.2 + 6 * diameter[index] / (diameter.max() or 1.0)), 2),
+            width=round(float(widths[index]), 2),
             color=css(link_colors[index]),
             closed=bool(scene.state.closed[index]),
             broken=index in scene.broken_links,
@@ -96,6 +107,7 @@ def map_figure(simulation: Simulation, units: UnitSystem) -> MapFigure:
             tip=scene.node_tips[index],
         )
         for index, node in enumerate(network.nodes)
+        if labelled or network.is_source[index] or not plain_nodes
     ]
     return MapFigure(
         WIDTH, height, round(6 * bulk, 1), strokes, spots, coloring, labelled, size_unit

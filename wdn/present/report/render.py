@@ -11,19 +11,26 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from wdn.evaluation.compliance import compliance
+from wdn.evaluation.phrases import clock, span
 from wdn.evaluation.simulation import Simulation, simulate
-from wdn.io.tables.exports import schedule
 from wdn.io.tables.quantities import bill_of_quantities
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
+from wdn.model.selections import all_pipes
 from wdn.model.units import SI, Unit, UnitSystem
+from wdn.model.works import list_of_works
 from wdn.present import summary, wording
+from wdn.present.landmarks import as_it_stands
+from wdn.present.map.works import size_text
+from wdn.present.report.cautions import cautions
 from wdn.present.report.comparison import contenders
 from wdn.present.report.confirmation import confirm
+from wdn.present.report.day_figure import day_figure
 from wdn.present.report.front_figure import front_figure
 from wdn.present.report.map_figure import map_figure
 from wdn.present.report.repeat import how_to_repeat
+from wdn.present.timeline import worst_moment
 from wdn.search.registry import OPTIMIZERS
 
 
@@ -39,6 +46,9 @@ def report_html(
     simulation = simulate(study, design)
     shortlisted = {name: study.checked(each)[0] for name, each in (shortlist or {}).items()}
     compared = contenders(run, design, shortlisted)
+    shown, when = worst_moment(simulation)
+    works, check = list_of_works(study, design), confirm(simulation)
+    only_some = 0 < len(works) < len(all_pipes(study.file_network))
     return _template().render(
         run=run,
         study=study,
@@ -50,15 +60,24 @@ def report_html(
         compared=compared,
         this=next(each for each in compared if each.recommended),
         front=front_figure(run, compared, units),
-        map=map_figure(simulation, units),
+        cautions=cautions(run, simulation, check),
+        model=as_it_stands(study),
+        works_map=map_figure(shown, units, "change") if only_some else None,
+        map=map_figure(shown, units),
+        shown=shown,
+        when=when,
+        day=day_figure(simulation, units),
         bill=bill_of_quantities(study, design),
         checks=compliance(simulation),
-        own_check=confirm(simulation),
-        schedule=schedule(study, design),
+        own_check=check,
+        works=works,
         optimizer=OPTIMIZERS.get(run.algorithm),
         repeat=how_to_repeat(run),
         money=partial(wording.money, currency=study.brief.currency),
         quantity=_quantity,
+        size_text=size_text,
+        clock=clock,
+        span=span,
         summary=summary,
         wording=wording,
     )
@@ -73,8 +92,13 @@ def _recommendation(run: Run, simulation: Simulation, units: UnitSystem) -> list
             f"The design in this report costs {price} and should not be built as it stands. "
             "Search for longer, add larger sizes to the catalogue, or ease the limits.",
         ]
-    verdict = "meets every limit" if simulation.feasible else "does not meet every limit"
+    verdict = wording.meets_every_limit(run.study)
+    verdict = verdict if simulation.feasible else "does not meet every limit"
+    if simulation.feasible and simulation.run and simulation.run.plan.horizon:
+        verdict += f", hour after hour for {span(simulation.run.plan.horizon)}"
     sentences = [f"This design costs {price} and {verdict}."]
+    if simulation.capital_cost == 0:
+        sentences = [f"With no works at all, the network {verdict}."]
     for index in np.flatnonzero((run.designs == simulation.design).all(axis=1))[:1].tolist():
         cheapest = "It is the cheapest such design that the search found."
         sentences.append(cheapest if index == run.cheapest else summary.headline(run, index, units))

@@ -12,7 +12,6 @@ from wdn.evaluation.simulation import Simulation
 from wdn.model.units import HOUR
 from wdn.present import timeline
 from wdn.present.charts.day import MOST_PUMPS, RUN_COLORS, line_chart, pump_chart
-from wdn.present.landmarks import as_it_stands
 from wdn.present.map.scene import head_range, pressures
 from wdn.present.timeline import Runs
 from wdn.ui import state
@@ -31,9 +30,6 @@ def show_day(simulation: Simulation, key: str, page_share: float = 1.0) -> None:
     if not simulation.run:
         return
     with guard():
-        runs = {timeline.MODEL if simulation.design is None else timeline.DESIGN: simulation.run}
-        if (model := as_it_stands(simulation.study)) and model.run:
-            runs.setdefault(timeline.MODEL, model.run)
         drawing, charts = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="medium")
         with drawing:
             seconds = pick_time(simulation.run, key)
@@ -41,7 +37,7 @@ def show_day(simulation: Simulation, key: str, page_share: float = 1.0) -> None:
             color = pressures(moment, state.units(), head_range(simulation.run))
             network_map(moment, key=f"{key}-map", color=color, page_share=MAP_SHARE * page_share)
         with charts:
-            show_charts(runs, key, seconds)
+            show_charts(timeline.with_the_model(simulation), key, seconds)
 
 
 def pick_time(run: JudgedRun, key: str, opening: int | None = None) -> int:

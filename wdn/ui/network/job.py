@@ -148,7 +148,8 @@ def _ask_demands(study: Study) -> Brief:
             growth,
             PERCENT,
             widget_key("job-growth", study),
-            "Adds a load case with every demand this much higher. The design must meet both.",
+            "Adds a load case: the design demand, or the peak of a whole run, this much higher. "
+            "The design must meet both.",
         )
     if typed == growth:
         return brief

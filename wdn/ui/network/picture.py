@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from wdn.evaluation.phrases import clock
 from wdn.evaluation.simulation import Simulation
 from wdn.io.gis.crs import LONGITUDE_LATITUDE, crs_of, looks_like_degrees
 from wdn.model.selections import all_pipes, present_sizes
@@ -13,6 +12,7 @@ from wdn.model.study import Study
 from wdn.present import colors
 from wdn.present.map.coloring import Coloring
 from wdn.present.map.scene import Mark
+from wdn.present.timeline import worst_moment
 from wdn.ui import state
 from wdn.ui.map.view import Clicked, network_map
 from wdn.ui.network.building import show_lock
@@ -46,9 +46,9 @@ def show_map(study: Study, today: Simulation | None, picks: Picks | None) -> Non
         on_click=partial(picks.take_click, drawn=study.network) if picks else None,
     )
     if view == PRESSURE and today:
-        shown, when = _worst(today)
+        shown, when = worst_moment(today)
         draw(shown)
-        st.caption(escape(f"With the sizes that the model has{when}."))
+        st.caption(escape(f"The model as it is{when}."))
     elif view == DEMAND:
         demand = np.where(study.network.is_source, np.nan, study.state().demand)
         draw(study, color=Coloring(DEMAND, demand, unit=state.units().flow))
@@ -92,17 +92,6 @@ def _marks(study: Study, picks: Picks | None) -> list[Mark]:
 def _remember(clicked: Clicked) -> None:
     if clicked.kind == "link":
         st.session_state[CLICKED] = clicked.id
-
-
-def _worst(today: Simulation) -> tuple[Simulation, str]:
-    """The load case or the step to show, and the words for it."""
-    in_run = not today.violations or today.violations[0].seconds is not None
-    if today.run and today.converged and in_run:
-        step = today.at_step(today.worst_step)
-        return step, f", at the worst moment of its run: {clock(step.seconds or 0)}"
-    name = today.violations[0].case if today.violations else today.case.name
-    shown = next((case for case in today.cases if case.case.name == name), today.cases[0])
-    return shown, f", in the load case '{shown.case.name}'" if len(today.cases) > 1 else ""
 
 
 def _offer_degrees(study: Study) -> None:

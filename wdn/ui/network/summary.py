@@ -1,6 +1,5 @@
 """What the study is, in a few lines, with its design hour and its downloads."""
 
-from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +15,7 @@ from wdn.model.moment import varies
 from wdn.model.study import Study
 from wdn.model.units import Unit
 from wdn.present.summary import solver_reason
-from wdn.present.wording import count, file_stem
+from wdn.present.wording import count, file_stem, parts_of
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt, widget_key
@@ -52,11 +51,10 @@ def show_about(study: Study) -> None:
 
 def _facts(study: Study) -> dict[str, str]:
     network, units = study.file_network, state.units()
-    kinds = Counter([node.kind for node in network.nodes] + [link.kind for link in network.links])
     far = KILOMETRE if units.length.symbol == "m" else MILE
     demand = units.flow.format(network.state.demand.clip(min=0).sum())
     return {
-        "Parts": ", ".join(count(number, kind) for kind, number in kinds.items()),
+        "Parts": parts_of(network),
         "Size": f"{far.format(network.length.sum())} of pipe; demand {demand}",
         "In play": _in_play(study),
         "Hydraulics": f"{LAW_NAMES[network.law]}. {solver_reason(network)}",

@@ -1,6 +1,5 @@
 """The network as it is today: what it breaks, and the way out where no sizing can help."""
 
-import math
 from collections import defaultdict
 
 import streamlit as st
@@ -10,6 +9,7 @@ from wdn.evaluation.standing import Violation
 from wdn.model.errors import InputError
 from wdn.model.selections import unsized_pipes
 from wdn.model.study import Study
+from wdn.present.timeline import lowest_ever
 from wdn.present.wording import count, violation_text
 from wdn.ui import state
 from wdn.ui.messages import bullets
@@ -65,10 +65,12 @@ def _faults(today: Simulation) -> list[str]:
 
 
 def _low(today: Simulation) -> str:
-    lows = [case.lowest_pressure for case in today.cases]
-    lows += today.run.lowest_pressures.tolist() if today.run else []
-    known = [low for low in lows if low is not None and math.isfinite(low)]
-    return f"No consumer has under {state.units().pressure.format(min(known))}." if known else ""
+    lowest = lowest_ever(today)
+    return (
+        ""
+        if lowest is None
+        else f"The lowest pressure at a consumer is {state.units().pressure.format(lowest)}."
+    )
 
 
 def show_dead_ends(study: Study) -> None:

@@ -10,7 +10,7 @@ from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import listing
 from wdn.model.limits import STATED_KINDS
 from wdn.model.scores import Objective
-from wdn.present.timeline import served_shares
+from wdn.present.timeline import lowest_ever, served_shares
 from wdn.present.wording import (
     MEASURES,
     UNKNOWN,
@@ -71,11 +71,6 @@ def _served(result: Simulation) -> float:
     return float(served_shares(result.run).min()) if result.run else result.served
 
 
-def _lowest_pressure(result: Simulation) -> float | None:
-    lowest = np.fmin.reduce(result.run.lowest_pressures) if result.run else result.lowest_pressure
-    return None if lowest is None or np.isnan(lowest) else float(lowest)
-
-
 def _trouble_in_run(after: Simulation) -> tuple[str, str]:
     """It leads with a tank that runs empty, or else with the first consumer to suffer."""
     outcome, worst = aftermath(after), after.violations[:1]
@@ -129,7 +124,7 @@ def show_figures(before: Simulation, after: Simulation) -> None:
         ),
         (
             "Lowest pressure",
-            _lowest_pressure,
+            lowest_ever,
             pressure.format,
             True,
             "At any junction that draws water.",
