@@ -1,4 +1,4 @@
-"""Limits on a design as a whole: those read from its sizes, and those that need extra solves."""
+"""Limits on a design as a whole that are read from its sizes."""
 
 from collections.abc import Callable
 

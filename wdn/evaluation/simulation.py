@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from wdn.evaluation.construction import Construction, construct
 from wdn.evaluation.design_checks import design_checks
+from wdn.evaluation.emergency_checks import emergency_checks
 from wdn.evaluation.following import follow
 from wdn.evaluation.guards import changed_bounds, guarded_bounds
 from wdn.evaluation.judged_run import JudgedRun
@@ -43,9 +44,14 @@ def simulate(
     *,
     case: LoadCase | str | None = None,
     solver: Solver | str | None = None,
+    emergencies: bool = True,
 ) -> Simulation:
-    """Solve a design under every load case of the study, or under the one that is given."""
+    """Solve a design under every load case of the study, or under the one that is given.
+
+    Without `emergencies`, the study's limits on fires and bursts are not checked.
+    """
     scenario = scenario or NO_CHANGE
+    emergencies = emergencies and study.brief.limits_emergencies
     if isinstance(design, Mapping) and not study.decisions:
         laid = {
             pipe: choice.diameter
@@ -58,12 +64,12 @@ def simulate(
     options = None if design is None else _one_design(study, design)
     if isinstance(case, LoadCase) and case not in study.load_cases:
         raise_if_any(case.problems(study.network))
-        return _simulate(study, options, scenario, case, solver)
+        return _simulate(study, options, scenario, case, solver, emergencies)
     name = case.name if isinstance(case, LoadCase) else case
     cached = (
         _cached if designs_within(study, MOST_LINK_STEPS_KEPT) >= MOST_KEPT else _cached_briefly
     )
-    return cached(study, options, scenario, name, solver)
+    return cached(study, options, scenario, name, solver, emergencies)
 
 
 def _one_design(study: Study, design: ArrayLike) -> tuple[int, ...]:
@@ -79,6 +85,7 @@ def _simulate(
     scenario: Scenario,
     case: LoadCase | str | None,
     solver: Solver | str | None,
+    emergencies: bool,
 ) -> Simulation:
     raise_if_any(scenario.problems(study.network))
     if scenario.start_hour and not study.brief.whole_run:
@@ -89,7 +96,10 @@ def _simulate(
     built = construct(study, design, scenario.diameters)
     with StateSolver(study.network, solver) as hydraulics:
         result = solve_design(study, built, hydraulics, scenario, case)
-    return replace(result, design_checks=design_checks(result))
+    checks = design_checks(result)
+    if emergencies and case in (None, study.load_cases[0]):
+        checks += emergency_checks(result, hydraulics.named)
+    return replace(result, design_checks=checks)
 
 
 _cached = lru_cache(maxsize=MOST_KEPT)(_simulate)

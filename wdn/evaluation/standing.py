@@ -86,11 +86,20 @@ class Standing:
 
 def standings(outcome: Outcome, bounds: Bounds) -> dict[str, Standing]:
     """By the name of each kind that applies somewhere. The least pressure is always there."""
-    return {
-        name: standing(LIMIT_KINDS[name], outcome, bound)
-        for name, bound in bounds.by_kind.items()
-        if name == "min_pressure" or np.isfinite(bound).any()
-    }
+    return {kind.name: standing(kind, outcome, bound) for kind, bound in _in_force(bounds)}
+
+
+def overshoots(outcome: Outcome, bounds: Bounds) -> Iterator[tuple[LimitKind, Floats]]:
+    """As `Standing.overshoot`, for each step apart."""
+    for kind, bound in _in_force(bounds):
+        values = READINGS[kind.name](outcome)
+        yield kind, _overshoot(kind, values, bound, outcome.study.brief, outcome.period)
+
+
+def _in_force(bounds: Bounds) -> Iterator[tuple[LimitKind, Floats]]:
+    for name, bound in bounds.by_kind.items():
+        if name == "min_pressure" or np.isfinite(bound).any():
+            yield LIMIT_KINDS[name], bound
 
 
 def standing(kind: LimitKind, outcome: Outcome, bound: Floats) -> Standing:
@@ -102,18 +111,25 @@ def judged(
     kind: LimitKind, values: Floats, bound: Floats, brief: Brief, period: Period | None = None
 ) -> Standing:
     """`values` has a row a step, and `period` tells which nodes are cut off in each."""
-    beyond = kind.side * (values - bound) - tolerance(kind, brief)
-    overshoot = np.fmax(kind.quantity.weight * beyond, -np.inf)
-    if period and kind.name == "min_pressure":
-        unsupplied = period.cut_off & (period.requested > 0)
-        overshoot[unsupplied] = np.maximum(overshoot[unsupplied], CUT_OFF_SHORTFALL)
-    overshoot[np.abs(overshoot) < ROUND_OFF] = 0.0
+    overshoot = _overshoot(kind, values, bound, brief, period)
     worst, first = (overshoot.argmax(axis=0), np.arange(len(bound))), (overshoot > 0).argmax(axis=0)
     step = np.maximum((overshoot >= overshoot[worst] - AS_BAD).argmax(axis=0), first)
     cut_off = np.zeros(len(bound), dtype=bool)
     if period and kind.element.is_node:
         cut_off = period.cut_off[worst]
     return read_only(Standing(kind, values[worst], bound, overshoot[worst], cut_off, step, first))
+
+
+def _overshoot(
+    kind: LimitKind, values: Floats, bound: Floats, brief: Brief, period: Period | None
+) -> Floats:
+    beyond = kind.side * (values - bound) - tolerance(kind, brief)
+    overshoot = np.fmax(kind.quantity.weight * beyond, -np.inf)
+    if period and kind.name == "min_pressure":
+        unsupplied = period.cut_off & (period.requested > 0)
+        overshoot[unsupplied] = np.maximum(overshoot[unsupplied], CUT_OFF_SHORTFALL)
+    overshoot[np.abs(overshoot) < ROUND_OFF] = 0.0
+    return overshoot
 
 
 def tolerance(kind: LimitKind, brief: Brief) -> float:

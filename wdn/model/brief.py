@@ -124,3 +124,7 @@ class Brief:
     """A lower least pressure for junctions at which no sizing can meet the stated one."""
     crs: str | None = None
     """The coordinate system of the model, such as EPSG:27700."""
+
+    @property
+    def limits_emergencies(self) -> bool:
+        return self.fire is not None or self.min_burst_share is not None

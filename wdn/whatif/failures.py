@@ -1,24 +1,24 @@
 """How much demand a design still serves when any one pipe is out."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from threading import Event
 
 import numpy as np
 import pandas as pd
 
-from wdn.evaluation import metrics
-from wdn.evaluation.simulation import DesignLike, Simulation, simulate
-from wdn.evaluation.solving import StateSolver, service_pressures
+from wdn.evaluation.bursts import NOTICEABLE as NOTICEABLE
+from wdn.evaluation.bursts import BurstTest
+from wdn.evaluation.moments import Moments, Solved, Trials
+from wdn.evaluation.simulation import DesignLike, Simulation
+from wdn.evaluation.trials import quickest_solver
+from wdn.model.arrays import Floats
 from wdn.model.load_case import LoadCase
-from wdn.model.network import State
 from wdn.model.scenario import Scenario
-from wdn.model.solution import Solution
 from wdn.model.study import Study
-from wdn.whatif.sweep import OnProgress, Pace
+from wdn.whatif.sweep import OnProgress, Pace, starting_point
 
 COLUMNS = {"lost": float, "served": float, "only_route": bool, "cut_off": int, "short": int}
-NOTICEABLE = 1e-3
-"""The share of its demand that a node must lose to count as short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,37 +60,26 @@ def pipe_failures(
     cancel: Event | None = None,
 ) -> Failures:
     """Close each open pipe in turn, with pressure-driven demand, by default in the first case."""
-    scenario = replace(scenario or Scenario(), pressure_driven=True)
-    base = simulate(study, design, scenario, case=case or study.load_cases[0])
-    network, service = study.network, service_pressures(base.bounds)
-    pipes = np.flatnonzero(network.open_links(base.state) & network.is_pipe)
-    rows = {}
-    with StateSolver(network) as hydraulics:
-        for batch in Pace(base, on_progress, cancel).batches(len(pipes)):
-            states = [_without(base.state, pipe) for pipe in pipes[batch]]
-            solutions = hydraulics.solve(states, service, near=base.solution)
-            for pipe, solution in zip(pipes[batch], solutions, strict=True):
-                rows[network.links[pipe].id] = _outcome(base, solution)
-    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="pipe"), list(COLUMNS))
-    ranked = table.astype(COLUMNS).sort_values("lost", ascending=False, kind="stable")
-    return Failures(base, ranked, complete=len(rows) == len(pipes))
-
-
-def _without(state: State, pipe: int) -> State:
-    closed = state.closed.copy()
-    closed[pipe] = True
-    return replace(state, closed=closed)
-
-
-def _outcome(base: Simulation, solution: Solution) -> tuple[float, float, bool, int, int]:
-    cut_off = int((solution.cut_off & ~base.solution.cut_off).sum())
-    if not solution.converged:
-        return np.nan, np.nan, cut_off > 0, cut_off, 0
-    missing, requested = metrics.shortfall(base.state, solution), base.requested
-    return (
-        max(missing.sum() - base.shortfall.sum(), 0.0),
-        1 - missing.sum() / (requested.sum() or 1.0),
-        cut_off > 0,
-        cut_off,
-        int((missing > NOTICEABLE * requested).sum()),
+    base = starting_point(
+        study, design, scenario, case or study.load_cases[0], pressure_driven=True
     )
+    network = study.network
+    pipes = np.flatnonzero(network.open_links(base.state) & network.is_pipe)
+    solver, rows = quickest_solver(network, len(pipes)), [np.empty((0, len(COLUMNS)))]
+    with BurstTest(network, Moments.of(base.state), base.bounds, solver) as test:
+        for batch in Pace(on_progress, cancel).batches(len(pipes), test.at_once):
+            rows.append(test.read(Trials.of(0, pipes[batch]), partial(_outcomes, test)))
+    values = np.concatenate(rows)
+    index = pd.Index([network.links[pipe].id for pipe in pipes[: len(values)]], name="pipe")
+    table = pd.DataFrame(values, index, list(COLUMNS)).astype(COLUMNS)
+    ranked = table.sort_values("lost", ascending=False, kind="stable")
+    return Failures(base, ranked, complete=len(values) == len(pipes))
+
+
+def _outcomes(test: BurstTest, trials: Trials, solved: Solved) -> Floats:
+    cut_off = test.newly_cut_off(trials, solved).sum(axis=1)
+    missing = np.where(solved.converged[:, None], test.shortfall(solved), np.nan)
+    lost = np.maximum(missing.sum(axis=1) - test.shortfall(test.intact).sum(), 0.0)
+    served = 1 - missing.sum(axis=1) / test.total
+    short = (missing > NOTICEABLE * test.requested).sum(axis=1)
+    return np.column_stack([lost, served, cut_off > 0, cut_off, short])

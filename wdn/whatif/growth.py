@@ -1,23 +1,30 @@
 """How much demand may grow before a design breaks a limit."""
 
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from threading import Event
 
 import numpy as np
 import pandas as pd
 
+from wdn.evaluation.moments import Moments
 from wdn.evaluation.simulation import DesignLike, Simulation, Violation, simulate
-from wdn.evaluation.solving import StateSolver
-from wdn.model.arrays import Floats
+from wdn.evaluation.trials import TrialSolver
+from wdn.model.arrays import Bools, Floats
+from wdn.model.limits import Bounds
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
+from wdn.model.solution import Solver
 from wdn.model.study import Study
-from wdn.whatif.sweep import OnProgress, Pace, overshoot_by_place
+from wdn.whatif.sweep import OnProgress, Pace, case_solvers, overshoot_by_place, starting_point
 
 MOST_GROWTH = 4.0
 STEPS = 81
 """Each adds 2% to demand. Between two steps the search interpolates."""
+MOST_STEPS_AT_ONCE = 32
 PRECISION = 1e-5
+HALVINGS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +52,21 @@ def demand_growth(
     cancel: Event | None = None,
 ) -> Growth:
     """Scale all demand up, by default in every load case. Fire flows do not grow."""
-    present = replace(scenario or Scenario(), pressure_driven=False)
-    base = simulate(study, design, present, case=case)
+    base = starting_point(study, design, scenario, case)
     steps = np.geomspace(1, 1 + MOST_GROWTH, STEPS + 1) - 1
-    with StateSolver(study.network) as hydraulics:
+    with case_solvers(base, STEPS) as hydraulics:
         rows = [_overshoot(base, hydraulics, steps[:1])]
-        for batch in Pace(base, on_progress, cancel).batches(STEPS):
+        size = min(hydraulics[0].at_once, MOST_STEPS_AT_ONCE)
+        for batch in Pace(on_progress, cancel).batches(STEPS, size):
             rows.append(_overshoot(base, hydraulics, steps[1:][batch]))
         overshoot = np.concatenate(rows)
         headroom, too_much = _first_break(base, hydraulics, steps, overshoot)
 
     first_broken = None
     if np.isfinite(too_much):
-        grown = replace(present, demand_factor=present.demand_factor * (1 + too_much))
-        first_broken = next(iter(simulate(study, design, grown, case=case).violations), None)
+        grown = replace(base.scenario, demand_factor=base.scenario.demand_factor * (1 + too_much))
+        broken = simulate(study, design, grown, case=case, emergencies=False).violations
+        first_broken = next(iter(broken), None)
     network = study.network
     at_nodes, at_links = np.split(_crossings(steps, overshoot), [len(network.nodes)])
     return Growth(
@@ -71,21 +79,46 @@ def demand_growth(
     )
 
 
-def _overshoot(base: Simulation, hydraulics: StateSolver, growths: Floats) -> Floats:
+def headrooms(
+    study: Study, cases: Sequence[tuple[LoadCase, Bounds, Moments]], solver: Solver
+) -> Floats:
+    """As `Growth.headroom`, for the moments of many designs in each load case, by bisection."""
+    count = cases[0][2].rows
+    with ExitStack() as stack:
+        solvers = [stack.enter_context(TrialSolver(study.network, c[2], solver)) for c in cases]
+
+        def takes(growth: Floats) -> Bools:
+            tables = (
+                overshoot_by_place(study, bounds, hydraulics, _grown(study, case, moments, growth))
+                for (case, bounds, moments), hydraulics in zip(cases, solvers, strict=True)
+            )
+            return np.logical_and.reduce([(table <= 0).all(axis=1) for table in tables])
+
+        low, high = np.zeros(count), np.full(count, MOST_GROWTH)
+        holds, endless = takes(low), takes(high)
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            fits = takes(middle)
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    return np.where(holds, np.where(endless, np.inf, low), 0.0)
+
+
+def _grown(study: Study, case: LoadCase, moments: Moments, growths: Floats) -> Moments:
+    usual = replace(case, extra_demands={}).apply(study.network, study.network.state)
+    return moments._replace(demand=moments.demand + growths[:, None] * usual.demand)
+
+
+def _overshoot(base: Simulation, hydraulics: Sequence[TrialSolver], growths: Floats) -> Floats:
     """The worst over the load cases, a row a growth."""
     by_case = []
-    for case in base.cases:
-        usual = replace(case.case, extra_demands={}).apply(
-            hydraulics.network, hydraulics.network.state
-        )
-        states = [replace(case.state, demand=case.state.demand + g * usual.demand) for g in growths]
-        solutions = hydraulics.solve(states, near=case.solution)
-        by_case.append(overshoot_by_place(case, states, solutions))
+    for case, solver in zip(base.cases, hydraulics, strict=True):
+        grown = _grown(base.study, case.case, Moments.of(case.state), growths)
+        by_case.append(overshoot_by_place(base.study, case.bounds, solver, grown))
     return np.max(by_case, axis=0)
 
 
 def _first_break(
-    base: Simulation, hydraulics: StateSolver, steps: Floats, overshoot: Floats
+    base: Simulation, hydraulics: Sequence[TrialSolver], steps: Floats, overshoot: Floats
 ) -> tuple[float, float]:
     """A growth that every limit takes, and a hair more that one does not."""
     if not base.feasible:

@@ -1,21 +1,22 @@
 """The chance that a design meets its limits when demand and roughness are uncertain."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
 import pandas as pd
 
-from wdn.evaluation.simulation import DesignLike, Simulation, simulate
-from wdn.evaluation.solving import StateSolver
+from wdn.evaluation.moments import Moments
+from wdn.evaluation.simulation import DesignLike, Simulation
+from wdn.evaluation.trials import TrialSolver
 from wdn.model.arrays import Bools, Floats
 from wdn.model.errors import raise_if_any
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
 from wdn.whatif.confidence import wilson_interval
-from wdn.whatif.sweep import OnProgress, Pace, overshoot_by_place
+from wdn.whatif.sweep import OnProgress, Pace, case_solvers, overshoot_by_place, starting_point
 
 MOST_SAMPLES = 100_000
 
@@ -60,18 +61,17 @@ def monte_carlo(
     The factors are log-normal with mean 1, and a spread is their standard deviation.
     """
     raise_if_any(_problems(samples, seed, demand_spread, roughness_spread))
-    base = simulate(
-        study, design, replace(scenario or Scenario(), pressure_driven=False), case=case
-    )
+    base = starting_point(study, design, scenario, case)
     network = study.network
     nodes, links = len(network.nodes), len(network.links)
     sigma = np.sqrt(np.log1p(np.repeat([demand_spread, roughness_spread], [nodes, links]) ** 2))
     rng = np.random.default_rng(seed)
     tried, passed, breaks = 0, 0, np.zeros(nodes + links)
-    with StateSolver(network) as hydraulics:
-        for batch in Pace(base, on_progress, cancel).batches(samples):
+    with case_solvers(base, samples) as solvers:
+        for batch in Pace(on_progress, cancel).batches(samples, solvers[0].at_once):
             factors = rng.lognormal(-(sigma**2) / 2, sigma, (len(batch), nodes + links))
-            broken = np.any([_broken(each, hydraulics, factors) for each in base.cases], axis=0)
+            cases = zip(base.cases, solvers, strict=True)
+            broken = np.any([_broken(*each, factors) for each in cases], axis=0)
             tried += len(batch)
             passed += int((~broken.any(axis=1)).sum())
             breaks += broken.sum(axis=0)
@@ -86,13 +86,12 @@ def monte_carlo(
     )
 
 
-def _broken(case: Simulation, hydraulics: StateSolver, factors: Floats) -> Bools:
-    state, nodes = case.state, len(case.state.demand)
-    states = [
-        replace(state, demand=state.demand * row[:nodes], roughness=state.roughness * row[nodes:])
-        for row in factors
-    ]
-    return ~(overshoot_by_place(case, states, hydraulics.solve(states, near=case.solution)) <= 0)
+def _broken(case: Simulation, hydraulics: TrialSolver, factors: Floats) -> Bools:
+    usual, nodes = Moments.of(case.state), len(case.state.demand)
+    varied = usual._replace(
+        demand=usual.demand * factors[:, :nodes], roughness=usual.roughness * factors[:, nodes:]
+    )
+    return ~(overshoot_by_place(case.study, case.bounds, hydraulics, varied) <= 0)
 
 
 def _problems(samples: int, seed: int, demand: float, roughness: float) -> Iterator[str]:

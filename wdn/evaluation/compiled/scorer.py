@@ -17,9 +17,9 @@ from wdn.evaluation.readings import last_day_start
 from wdn.evaluation.run_plan import run_plan
 from wdn.hydraulics.kernel.batch import Kernel
 from wdn.hydraulics.kernel.energy import FREE, Tariff, lay_out_tariff
-from wdn.hydraulics.kernel.lanes import lane_rows
+from wdn.hydraulics.kernel.lanes import LANES, lane_rows
 from wdn.hydraulics.kernel.topology import positions_at_nodes
-from wdn.model.arrays import Designs, Floats, Ints
+from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.load_case import LoadCase
 from wdn.model.measures import Column
 from wdn.model.study import Study
@@ -80,6 +80,23 @@ class KernelScorer:
         taken = (trace.seconds >= 0) | (np.arange(len(trace.seconds)) < EVERY_STEP)
         flow = self.kernel.link_flows(trace.flow[taken])
         return Trace(trace.seconds[taken], trace.head[taken], flow)
+
+    def at_peak(self, designs: Designs) -> tuple[Floats, Bools, Floats]:
+        """By design, at the run's step of peak demand: the heads of the sources, and which of
+        `device_links` are closed, with their settings."""
+        problem, schedule, clock = self.kernel.run_problem()
+        (needs, course), fittings = self._own_rows(), problem.fittings
+        assert course is not None and fittings is not None
+        until_peak = course._replace(horizon=course.peak, peak_cases=course.peak_cases[:0])
+        course_of_run = schedule, clock, needs, FREE, until_peak, self._no_trace
+        table = np.empty((LANES, len(Column)))
+        kept, found = (fittings.loads.source_head, *fittings.device[:2]), []
+        for first in range(0, len(designs), LANES):
+            block = designs[first : first + LANES]
+            score_runs(*problem[:4], fittings, problem.tolerance, *course_of_run, 1.0, block, table)
+            found.append([rows.T[: len(block)].copy() for rows in kept])
+        head, closed, setting = map(np.concatenate, zip(*found, strict=True))
+        return head, closed > 0, setting
 
     def _score_moment(self, case: int, designs: Designs, exponent: float, table: Floats) -> None:
         topology, links, loads, work, fittings, tolerance = problem = self.kernel.problem(case)

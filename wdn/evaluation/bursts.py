@@ -1,0 +1,114 @@
+"""The share of demand that is still delivered, pressure-driven, when one pipe is out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdn.evaluation.moments import NONE, Moments, Solved, Trials
+from wdn.evaluation.solving import service_pressures
+from wdn.evaluation.trials import BLOCK, TrialSolver
+from wdn.model.arrays import Bools, Floats, Ints
+from wdn.model.limits import Bounds
+from wdn.model.network import Network
+from wdn.model.solution import Solver
+
+NOTICEABLE = 1e-3
+"""The share of its demand that a node must lose to count as short."""
+
+
+class WorstBursts(NamedTuple):
+    """For each moment. NaN and `NONE` where no pipe has a way round it."""
+
+    served: Floats
+    pipe: Ints
+
+
+class BurstTest(TrialSolver):
+    def __init__(self, network: Network, usual: Moments, bounds: Bounds, solver: Solver) -> None:
+        super().__init__(network, usual, solver, service_pressures(bounds))
+        self.requested = np.maximum(usual.demand[0], 0) * ~network.is_source
+        self.total = float(self.requested.sum()) or 1.0
+
+    def take(self, moments: Moments) -> None:
+        super().take(moments)
+        self._intact: Solved | None = None
+
+    @property
+    def intact(self) -> Solved:
+        """Each moment with every pipe in service."""
+        if self._intact is None:
+            self._intact = self.solve(Trials.of(np.arange(self.moments.rows)))
+        return self._intact
+
+    def shortfall(self, solved: Solved) -> Floats:
+        return np.clip(self.requested - solved.delivered, 0, self.requested)
+
+    def newly_cut_off(self, trials: Trials, solved: Solved) -> Bools:
+        """A pipe whose burst cuts off any node has no way round it."""
+        if not solved.cut_off.any():
+            return solved.cut_off
+        return solved.cut_off & ~self.intact.cut_off[trials.moment]
+
+    def served(self, moments: Ints, pipes: Ints) -> Floats:
+        """NaN for a pipe with no way round it. A burst that has no solution delivers nothing."""
+
+        def reading(trials: Trials, solved: Solved) -> Floats:
+            share = np.where(solved.converged, self._share(solved), 0.0)
+            return np.where(self.newly_cut_off(trials, solved).any(axis=1), np.nan, share)
+
+        return self.read(Trials.of(moments, pipes), reading)
+
+    def worst_among(self, pipes: Ints) -> WorstBursts:
+        is_open = self.moments.open_pipes(self.network)[:, pipes]
+        moments, columns = np.nonzero(is_open)
+        served = np.full(is_open.shape, np.nan)
+        served[moments, columns] = self.served(moments, pipes[columns])
+        return _least(served, np.broadcast_to(pipes, served.shape))
+
+    def worst(self) -> WorstBursts:
+        """Over all pipes, without solving those that cannot be the worst."""
+        floors = self.floors()
+        ranked, count = np.argsort(floors, axis=1, kind="stable"), len(floors)
+        floors = np.take_along_axis(floors, ranked, axis=1)
+        found = WorstBursts(np.full(count, np.nan), np.full(count, NONE))
+        first, width = 0, max(BLOCK // count, 2)
+        while (open_to := floors[:, first : first + width] < _or_above_all(found.served)).any():
+            pipes, served = ranked[:, first : first + width], np.full(open_to.shape, np.nan)
+            served[open_to] = self.served(np.nonzero(open_to)[0], pipes[open_to])
+            found = _least(
+                np.column_stack([found.served, served]), np.column_stack([found.pipe, pipes])
+            )
+            first, width = first + width, max(width, first // 2)
+        return found
+
+    def floors(self) -> Floats:
+        """By moment and link, a share that its burst surely delivers; infinite if it cannot burst.
+
+        Closing a pipe is like drawing its flow at one end and putting it back at the other, which
+        takes no more than that flow from everyone else. Only a control can make things worse.
+        """
+        intact = self.intact
+        floors = self._share(intact)[:, None] - np.abs(intact.flow) / self.total
+        unknown = ~intact.converged[:, None] | bool(self.network.pressure_controls)
+        is_open = self.moments.open_pipes(self.network)
+        return np.where(is_open, np.where(unknown, -1.0, floors), np.inf)
+
+    def _share(self, solved: Solved) -> Floats:
+        return 1 - self.shortfall(solved).sum(axis=1) / self.total
+
+
+def has_loop(network: Network, is_open: Bools) -> bool:
+    """Whether any two routes over these links lead to one node, from one source or from two."""
+    fed = ~network.cut_off(is_open)
+    return int((is_open & fed[network.start]).sum()) > int((fed & ~network.is_source).sum())
+
+
+def _or_above_all(served: Floats) -> Floats:
+    return np.nan_to_num(served, nan=2.0)[:, None]
+
+
+def _least(served: Floats, pipes: Ints) -> WorstBursts:
+    if not served.size:
+        return WorstBursts(np.full(len(served), np.nan), np.full(len(served), NONE))
+    at = np.arange(len(served)), np.nan_to_num(served, nan=np.inf).argmin(axis=1)
+    return WorstBursts(served[at], np.where(np.isnan(served[at]), NONE, pipes[at]))
