@@ -12,6 +12,7 @@ from wdn.hydraulics import gradient
 from wdn.hydraulics.epanet.solver import EpanetSolver
 from wdn.io.inp.export import export_inp
 from wdn.model.brief import DEFAULT_CATALOG, Action, Brief
+from wdn.model.errors import InputError
 from wdn.model.example_prices import example_prices
 from wdn.model.jobs import plan_job
 from wdn.model.load_case import LoadCase
@@ -138,6 +139,7 @@ def test_psi_go_by_the_specific_gravity():
     [
         *("PRESSURE_EXPONENT 0.5", "PRESSURE_UNITS PSI", "SPECIFIC_VISCOSITY 1 2"),
         *("PATTERN_STEP 2", "UNITSYSTEM US", "DEMAND_MODEL FIXED", "MINIMUM_PRESSURE 5"),
+        *("Minimum Velocity 0.5", "Required Flow 5", "Pattern Timestep 2", "Pressure Units PSI"),
     ],
 )
 def test_an_option_that_only_begins_like_epanets_is_left_out(option):
@@ -150,6 +152,38 @@ def test_coordinates_with_decimal_commas():
     network = answer("source_coords")
     assert network.has_coordinates
     assert (network.nodes[0].x, network.nodes[0].y) == (512900.5, 4100300.75)
+
+
+@pytest.mark.parametrize(
+    "line", ["PATTERN_START 2", "Pattern Step 0:15", "Total Duration 24", "START_TIME 5"]
+)
+def test_a_time_that_is_not_epanets_is_left_out_with_a_note(line):
+    network = read(village(f"[TIMES]\n {line}"))
+    assert line in network.notes[0]
+    assert network.operation.times == read(village()).operation.times
+    epanet_heads(export_inp(Study(network, Brief())).content, network)
+
+
+def test_a_time_in_an_unknown_unit_is_quoted_with_it():
+    with pytest.raises(InputError, match="the duration of the model is '2 weeks'"):
+        read(village("[TIMES]\n Duration 2 weeks"))
+
+
+def test_a_default_pattern_that_is_missing_is_noted():
+    network = read(village("[PATTERNS]\n day 1 2\n[OPTIONS]\n Pattern Day"))
+    assert "default pattern 'Day' is not defined" in network.notes[0]
+
+
+@pytest.mark.parametrize("point", ["1.234,5 20", "1,234.5 20", "1234.5, 20"])
+def test_other_commas_in_coordinates(point):
+    network = read(village(f"[COORDINATES]\n A {point}\n B 0 0"))
+    assert (network.nodes[0].x, network.nodes[0].y) == (1234.5, 20)
+
+
+def test_coordinates_that_cannot_be_read_are_not_called_absent():
+    faulty, schematic = read(village("[COORDINATES]\n A,1,2\n B,3,4")).notes
+    assert "left out of the map" in faulty
+    assert "no usable coordinates" in schematic
 
 
 @pytest.mark.parametrize(("law", "words"), [("C-M", "Manning's n above"), ("D-W", "height above")])

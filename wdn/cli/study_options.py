@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -15,13 +16,16 @@ def finite_number(text: str) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+        hint = "; write it with a decimal point and no commas" if "," in text else ""
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number{hint}")
     return number
 
 
 def _hour(text: str) -> float | str:
     if text.lower() in ("peak", "all"):
         return text.lower()
+    if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)", text):
+        return int(clock[1]) + int(clock[2]) / 60
     try:
         hour = finite_number(text)
     except argparse.ArgumentTypeError:

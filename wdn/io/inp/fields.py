@@ -144,11 +144,11 @@ class Fields:
                 return hours % 12 + (12 if unit == "PM" else 0)
             if not unit or (unit in (*IN_AN_HOUR, "DAY") and len(parts) == 1):
                 return hours * 24 if unit == "DAY" else hours / IN_AN_HOUR.get(unit, 1)
-        self._reject(index, name, "a time such as 1:30, 90 MIN or 1:30 PM")
+        self._reject(index, name, "a time such as 1:30, 90 MIN or 1:30 PM", words=2)
         return 0
 
-    def _reject(self, index: int, name: str, wanted: str) -> None:
-        word = self.word(index)
+    def _reject(self, index: int, name: str, wanted: str, words: int = 1) -> None:
+        word = " ".join(self.line.words[index : index + words])
         found = f"is {quoted(word)}" if word else "is missing"
         self.problem(f"the {name} of {self.subject} {found}; it must be {wanted}.")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from wdn.io.inp.builder import LEAST_PLAUSIBLE_C, implausibly_rough
 from wdn.io.inp.document import Document
-from wdn.io.inp.elements import Model
-from wdn.io.inp.fields import Repair, shortened
+from wdn.io.inp.elements import Junction, Model
+from wdn.io.inp.fields import Repair, quoted, shortened
 from wdn.model.errors import counted, listing
 from wdn.model.network import HeadLossLaw, Network
 
@@ -42,6 +42,13 @@ def model_notes(document: Document, model: Model, network: Network) -> Iterator[
             "to 150 is usual. If these are roughness heights, the file should say HEADLOSS D-W."
         )
     yield from _absurd_roughness(network)
+    default = model.options.default_pattern
+    # EPANET's editor names pattern 1 in every file, whether there is one or not.
+    if model.patterns and default not in (*model.patterns, "1") and not _all_patterned(model):
+        yield (
+            f"The default pattern {quoted(default)} is not defined, so demands that name no "
+            "pattern are steady."
+        )
     if model.rules:
         yield (
             f"EPANET applies rules between time steps, so the file's "
@@ -51,6 +58,11 @@ def model_notes(document: Document, model: Model, network: Network) -> Iterator[
         yield "Tanks stand at their initial levels, whatever the design hour."
     if any(node.emitter for node in network.nodes) or any(link.leak for link in network.links):
         yield "Water lost through emitters and leaks is in the pipes' flows but not in the demands."
+
+
+def _all_patterned(model: Model) -> bool:
+    junctions = (node for node in model.nodes.values() if isinstance(node, Junction))
+    return all(pattern for node in junctions for base, pattern in node.demands if base)
 
 
 def _absurd_roughness(network: Network) -> Iterator[str]:

@@ -29,6 +29,7 @@ TIME_NAMES = {
     ("RULE", ""): "rule time step",
     ("STAR", ""): "start clock time",
 }
+UNUSED_TIMES = (("QUAL", ""), ("REPO", "STAR"), ("STAT", ""), ("MINI", ""))
 STEPS_WITH_DEFAULTS = ("hydraulic time step", "report time step", "rule time step")
 
 
@@ -57,13 +58,19 @@ def _is_lookalike(fields: Fields) -> bool:
     EPANET knows an option by its first letters, and would take these for its own.
     """
     name = fields.word(0).upper()
+    if len(fields) < 2 or name in SAME_IN_EPANET_3:
+        return False
     meant = next((each for each in LONG_NAMES if name.startswith(each[:4])), name)
-    if len(fields) < 2 or (name.isalpha() and meant.startswith(name.removesuffix("S"))):
-        return False
-    if name in SAME_IN_EPANET_3:
-        return False
-    _leave_out(fields)
-    return True
+    is_own = name.isalpha() and meant.startswith(name.removesuffix("S"))
+    if fields.starts(0, "MINI", "REQ"):
+        is_own &= fields.starts(1, "PRES")
+    elif fields.starts(0, "PATT"):
+        is_own &= len(fields) == 2
+    elif fields.starts(0, "PRESSURE"):
+        is_own &= len(fields) == 2 or fields.starts(1, "EXP", *PRESSURE_UNITS)
+    if not is_own:
+        _leave_out(fields)
+    return not is_own
 
 
 def _leave_out(fields: Fields) -> None:
@@ -139,21 +146,25 @@ def _read_service_pressures(lines: list[Fields], options: Options) -> None:
     options.for_epanet += service_options(least, least + gap)
 
 
+def _is_called(fields: Fields, first: str, second: str) -> bool:
+    return fields.word(0).isalpha() and fields.starts(0, first) and fields.starts(1, second)
+
+
 def _times(lines: list[Fields]) -> Times:
     """With EPANET's defaults, and no step longer than one that it must divide."""
     given: dict[str, int] = {}
     for fields in lines:
-        for (first, second), name in TIME_NAMES.items():
-            if not (fields.starts(0, first) and fields.starts(1, second)):
-                continue
-            # The name before the time may be spelt in any number of words.
-            words = fields.line.words
-            index = next((at for at, word in enumerate(words) if not word.isalpha()), len(words))
-            if name not in STEPS_WITH_DEFAULTS:
-                given[name] = fields.seconds(index, name)
-                continue
+        name = next((each for key, each in TIME_NAMES.items() if _is_called(fields, *key)), None)
+        # The name before the time may be spelt in any number of words.
+        words = fields.line.words
+        index = next((at for at, word in enumerate(words) if not word.isalpha()), len(words))
+        if name in STEPS_WITH_DEFAULTS:
             with fields.left_out_if_faulty() as trial:
                 given[name] = trial.seconds(index, name)
+        elif name:
+            given[name] = fields.seconds(index, name)
+        elif not any(_is_called(fields, *key) for key in UNUSED_TIMES):
+            _leave_out(fields)
     pattern_step = given.get("pattern time step") or 3600
     report_step = given.get("report time step", 3600) or pattern_step
     step = min(given.get("hydraulic time step") or 3600, pattern_step, report_step)

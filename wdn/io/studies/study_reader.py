@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from wdn.io.inp.fields import is_number
 from wdn.io.inp.reader import read_network
 from wdn.io.studies.stated_limits import EXCEPTIONS, names_in
 from wdn.io.studies.study_schema import (
@@ -128,7 +129,10 @@ def _explain(error: Mapping[str, Any]) -> str:
     if error["type"] == "model_type":
         return f"{key} should be a table"
     reason = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    return f"{key} is {str(error['input'])[:40]}, but {reason.replace('tuple', 'list')}"
+    given = str(error["input"])[:40]
+    if isinstance(error["input"], str) and is_number(given):
+        given = f'the text "{given}"'
+    return f"{key} is {given}, but {reason.replace('tuple', 'list')}"
 
 
 def _catalog(
