@@ -13,7 +13,7 @@ PUBLIC = {
     *("head_profile", "with_load_case", "follow_scenario", "ease_limits"),
     *("Configuration", "plan_experiment", "run_experiment"),
     *("summary_table", "runs_table", "merged_front", "Evaluator", "Optimizer", "Pymoo"),
-    *("SavedRun", "save_run", "open_run", "export", "report_html"),
+    *("SavedRun", "save_run", "open_run", "export", "report_html", "front_chart", "network_map"),
 }
 
 

@@ -18,7 +18,9 @@ from .model.errors import InputError as InputError
 from .model.run import Run as Run
 from .model.scenario import Scenario as Scenario
 from .model.study import Study as Study
+from .present.charts.front import front_chart as front_chart
 from .present.exporting import export as export
+from .present.notebook import network_map as network_map
 from .present.report.render import report_html as report_html
 from .search.compromise import best_for_budget as best_for_budget
 from .search.compromise import cheapest_reaching as cheapest_reaching

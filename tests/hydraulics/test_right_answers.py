@@ -181,7 +181,9 @@ def test_other_commas_in_coordinates(point):
 
 
 def test_coordinates_that_cannot_be_read_are_not_called_absent():
-    faulty, schematic = read(village("[COORDINATES]\n A,1,2\n B,3,4")).notes
+    faulty, schematic = read(
+        village().partition("[COORDINATES]")[0] + "[COORDINATES]\n A,1,2"
+    ).notes
     assert "left out of the map" in faulty
     assert "no usable coordinates" in schematic
 

@@ -285,6 +285,18 @@ def test_a_workbook_of_a_later_version_is_refused_before_it_is_read():
     assert "cell B2: the workbook has format version 3" in problem
 
 
+@pytest.mark.parametrize(
+    "label", ["Least pressure (m)", "Greatest velocity", "Greatest diameter", "Energy efficiency"]
+)
+def test_a_setting_that_shares_a_word_with_one_of_ours_is_not_taken_for_it(label):
+    book = openpyxl.load_workbook(io.BytesIO(write_workbook(load_study("two-loop"))))
+    book["Study"].delete_rows(3, 99)
+    book["Study"].append([label, 30])
+    book.save(content := io.BytesIO())
+    (problem,) = problems(read_workbook, content.getvalue(), "book.xlsx")
+    assert f"'{label}' is not a setting" in problem
+
+
 @pytest.mark.parametrize("hour", [7, "all"])
 @pytest.mark.parametrize(
     "model", ["rule_pump", "tank_day", "night_user", "emitter_back", "pda_required_40"]

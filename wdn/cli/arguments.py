@@ -66,6 +66,11 @@ def add_settings_argument(parser: argparse.ArgumentParser | argparse._ArgumentGr
     )
 
 
+def objective_name(text: str) -> str:
+    """The JSON's spelling, network_resilience, is as good as the option's own."""
+    return text.replace("_", "-")
+
+
 def count(text: str) -> int:
     return _whole_number(text, least=1)
 

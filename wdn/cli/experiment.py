@@ -54,6 +54,7 @@ def _add_plan_arguments(group: argparse._ArgumentGroup) -> None:
     arguments.add_settings_argument(group)
     group.add_argument(
         "--objective",
+        type=arguments.objective_name,
         choices=[objective.value for objective in Objective],
         help="default: cost if every configuration can optimise it, else fri",
     )

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search = parser.add_argument_group("the search")
     search.add_argument(
         "--objective",
-        type=lambda name: name.replace("_", "-"),
+        type=arguments.objective_name,
         choices=[objective.value for objective in Objective],
         help="least cost, or the measure to trade against cost "
         "(default: fri, or cost for an algorithm that has one objective)",

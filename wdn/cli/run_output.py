@@ -8,12 +8,11 @@ import numpy as np
 
 from wdn.cli import display
 from wdn.cli.terminal import Plain, print_table, say
-from wdn.evaluation.metrics import MEASURE_FORMS
 from wdn.evaluation.simulation import simulate
 from wdn.io.tables.exports import millimetres
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
-from wdn.model.measures import MEASURES, Column, Objective
+from wdn.model.measures import MEASURES, Column
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
@@ -70,7 +69,7 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
     taken = np.repeat(
         run.designs + counts.cumsum() - counts, [len(each.pipes) for each in decisions], axis=1
     )
-    metrics = {MEASURES[each].key: run.scores.measure(each) for each in _computed(run)}
+    metrics = {MEASURES[each].key: run.scores.measure(each) for each in run.measures}
     energy = run.scores.table[:, Column.ENERGY_COST]
     return [
         {
@@ -86,14 +85,6 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
             zip(run.scores.cost, run.scores.feasible, strict=True)
         )
     ]
-
-
-def _computed(run: Run) -> list[Objective]:
-    """A measure that takes extra solves is known only where the search needed it."""
-    needed = {*MEASURE_FORMS, run.objective}
-    if run.study.brief.min_burst_share is not None:
-        needed |= {each for each in MEASURES if MEASURES[each].column == Column.BURST}
-    return [each for each in MEASURES if each in needed and each != Objective.COST]
 
 
 def print_run(run: Run, units: UnitSystem) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 from wdn.evaluation import metrics, verdict
 from wdn.evaluation.judged_run import WHOLE_RUN, JudgedRun, lowest_pressures
 from wdn.evaluation.metrics import FriFactors
+from wdn.evaluation.overview import simulation_overview
 from wdn.evaluation.plausibility import absurdity
 from wdn.evaluation.pumping import energy_of_moment, energy_of_run
 from wdn.evaluation.readings import Outcome
@@ -20,7 +21,7 @@ from wdn.model.arrays import Design, Floats, Ints, frozen, read_only
 from wdn.model.errors import InputError, listing
 from wdn.model.limits import Bounds
 from wdn.model.load_case import LoadCase
-from wdn.model.measures import MEASURES, Column
+from wdn.model.measures import MEASURES, Column, Metrics
 from wdn.model.network import State
 from wdn.model.period import Period
 from wdn.model.scenario import Scenario
@@ -53,7 +54,10 @@ class Simulation:
     """Against the limits that belong to no one load case, such as the taper rule."""
 
     def __repr__(self) -> str:
-        return f"<Simulation of {self.study.name!r}: cost {self.cost}, feasible {self.feasible}>"
+        return simulation_overview(self).text()
+
+    def _repr_html_(self) -> str:
+        return simulation_overview(self).html()
 
     @cached_property
     def cases(self) -> tuple["Simulation", ...]:
@@ -190,7 +194,7 @@ class Simulation:
     def metrics(self) -> dict[str, float | None]:
         measures = (MEASURES[objective] for objective in metrics.MEASURE_FORMS)
         values = {each.key: float(self.scores[each.column]) for each in measures}
-        return {name: value if np.isfinite(value) else None for name, value in values.items()}
+        return Metrics({key: each if np.isfinite(each) else None for key, each in values.items()})
 
     def distinct_standings(self) -> Iterator[tuple[str, Standing, Ints | None]]:
         """Each with the name of its load case and the times of its steps, if it has any.

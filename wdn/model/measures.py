@@ -123,6 +123,15 @@ MEASURES = {
 }
 
 
+class Metrics(dict[str, float | None]):
+    """Values by `Measure.key`. An objective's own name, with - for _, finds them too."""
+
+    def __missing__(self, name: str) -> float | None:
+        if "-" not in name:
+            raise KeyError(name)
+        return self[name.replace("-", "_")]
+
+
 def find_objective(name: Objective | str) -> Objective:
     try:
         return Objective(name)

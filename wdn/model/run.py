@@ -4,15 +4,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wdn.model.arrays import Design, Designs
-from wdn.model.errors import InputError
+from wdn.model.errors import InputError, counted
+from wdn.model.measures import MEASURES, Column
+from wdn.model.overview import Overview, cost_fact
 from wdn.model.scores import Objective, Scores
 from wdn.model.solution import Solver
 from wdn.model.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,37 @@ class Run:
     settled: bool | None = None
     """Whether more search had stopped changing the recommendation; None if that is unknown."""
 
+    def __repr__(self) -> str:
+        return self._overview().text()
+
+    def _repr_html_(self) -> str:
+        return self._overview().html()
+
+    @property
+    def measures(self) -> list[Objective]:
+        """Those that the scores hold. Bursts take extra solves, and are tried only on request."""
+        asked = self.study.brief.min_burst_share is not None
+        return [
+            name
+            for name, each in MEASURES.items()
+            if name != Objective.COST
+            and (each.column != Column.BURST or asked or name == self.objective)
+        ]
+
+    @property
+    def front(self) -> "pd.DataFrame":
+        """A row for each of `designs`: its cost, its measures, and whether it is feasible."""
+        import pandas as pd  # slow to import, and the workers of a search never need it
+
+        scores = self.scores
+        columns: dict[str, Any] = {"cost": scores.cost}
+        if self.study.brief.pumping:
+            energy = scores.table[:, Column.ENERGY_COST]
+            columns |= {"capital_cost": scores.cost - energy, "energy_cost": energy}
+        columns |= {MEASURES[name].key: scores.measure(name) for name in self.measures}
+        columns |= {"feasible": scores.feasible, "chosen": np.arange(len(scores)) == self.chosen}
+        return pd.DataFrame(columns).rename_axis("design")
+
     @property
     def feasible(self) -> bool:
         return bool(self.scores.feasible.any())
@@ -108,3 +144,18 @@ class Run:
         if self.compromise is not None and self.scores.feasible[self.compromise]:
             return self.compromise
         return self.cheapest
+
+    def _overview(self) -> Overview:
+        study, cost = self.study, self.scores.cost
+        facts = {
+            "Search": f"{self.algorithm} for {self.objective}, seed {self.seed}, "
+            f"{counted(self.evaluations, 'evaluation')} in {self.seconds:.1f} s",
+            "Time": study.time_covered,
+            "Designs": f"{len(self.designs):,}" if self.feasible else "none is feasible",
+        }
+        if self.feasible:
+            facts |= cost_fact("Cheapest", cost[self.cheapest], study.brief.currency)
+            facts |= cost_fact("Chosen", cost[self.chosen], study.brief.currency)
+        if self.warnings:
+            facts["Warnings"] = f"{len(self.warnings):,}"
+        return Overview(f"Run on {study.name!r}", facts, self.warnings)

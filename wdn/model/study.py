@@ -16,12 +16,13 @@ from wdn.model.arrays import Bools, Design, Designs, Floats, Ints, frozen
 from wdn.model.brief import Action, Brief, Choice
 from wdn.model.brief_checks import brief_problems
 from wdn.model.decisions import Decision, build_decisions
-from wdn.model.errors import InputError, listing, raise_if_any
+from wdn.model.errors import InputError, counted, listing, raise_if_any
 from wdn.model.limits import Bounds, bound_problems, limit_problems, resolve
 from wdn.model.load_case import LoadCase
-from wdn.model.moment import at_hour, peak_hour, requested_at, run_duration
+from wdn.model.moment import at_hour, peak_hour, requested_at, run_duration, varies
 from wdn.model.network import Network, State
 from wdn.model.option_tables import OptionTables, option_tables
+from wdn.model.overview import Overview
 from wdn.model.period import MOST_STEPS, StepCounter
 
 
@@ -42,7 +43,10 @@ class Study:
         raise_if_any(problem for case in brief.load_cases for problem in self._case_problems(case))
 
     def __repr__(self) -> str:
-        return f"<Study {self.name!r}: {len(self.decisions)} decisions>"
+        return self._overview().text()
+
+    def _repr_html_(self) -> str:
+        return self._overview().html()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Study) and self.fingerprint == other.fingerprint
@@ -202,6 +206,24 @@ class Study:
             except InputError:
                 continue
         return designs
+
+    @property
+    def time_covered(self) -> str:
+        """In words: what a verdict on a design is good for."""
+        if self.brief.whole_run:
+            return "the whole run"
+        return f"hour {self.network.hour:g} alone" if varies(self.file_network) else "steady demand"
+
+    def _overview(self) -> Overview:
+        network = self.file_network
+        kinds = Counter(part.kind for part in (*network.nodes, *network.links))
+        facts = {
+            "Network": ", ".join(counted(number, kind) for kind, number in kinds.items()),
+            "Decisions": f"{len(self.decisions):,}",
+            "Time": self.time_covered,
+            "Load cases": listing(case.name for case in self.load_cases),
+        }
+        return Overview(f"Study {self.name!r}", facts, network.notes)
 
     def _as_in_file(self, decision: Decision) -> int | None:
         left = decision.find(Choice(action=Action.LEAVE))

@@ -98,7 +98,6 @@ def test_limits_are_stated():
 
 def test_a_model_that_would_tie_epanet_up_is_refused(monkeypatch):
     monkeypatch.setattr(isolation, "CPU_SECONDS", 1)
-    monkeypatch.setattr(isolation, "WALL_SECONDS", 5)
     count = 8000
     ends = [*pairwise(range(count)), *np.random.default_rng(1).integers(count, size=(2 * count, 2))]
     nodes = (f" n{node} 0 0.01" for node in range(count))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
+from pydeck.io.html import deck_to_html
 
 from wdn.io.gis.crs import EARTH_RADIUS
 from wdn.present.map.layers import Layers
@@ -24,9 +25,17 @@ TOOLTIP = {
 class CompactDeck(pdk.Deck):
     def to_json(self) -> str:
         """Indented, as pydeck has it, 4,000 pipes take five times the time and twice the bytes."""
-        return json.dumps(
+        text = json.dumps(
             self, default=default_serialize, separators=(",", ":"), check_circular=False
         )
+        # For a notebook pydeck pastes this into a script, which an id could otherwise end.
+        return text.replace("<", "\\u003c")
+
+    def to_html(self, filename: str | None = None, **options: Any) -> Any:
+        return deck_to_html(self.to_json(), filename=filename, tooltip=TOOLTIP, **options)
+
+    def __repr__(self) -> str:
+        return f"<pydeck map with {len(self.layers)} layers>"
 
 
 def map_deck(

@@ -6,6 +6,7 @@ from typing import Any
 
 from wdn.io import unit_text
 from wdn.io.studies.sheets.cells import Grid, id_list, read_flags
+from wdn.io.studies.sheets.limits import LIMIT_COLUMNS
 from wdn.io.studies.study_schema import VERSION
 from wdn.io.tables.headings import Field, unit_in
 from wdn.io.tables.sheets import Sheet
@@ -72,6 +73,11 @@ class Setting:
     read: Reader
 
 
+def _tolerance(quantity: str) -> str:
+    """Both words, or a row 'Least pressure' would be taken for it and excuse any shortfall."""
+    return f"^(?=.*{quantity})(?=.*toleran)"
+
+
 _PRESSURE, _VELOCITY = _figure(unit_text.PRESSURE), _figure(unit_text.VELOCITY)
 SETTINGS = {
     "version": Setting(FORMAT_VERSION.name, FORMAT_VERSION.words, _text),
@@ -85,11 +91,15 @@ SETTINGS = {
     "model.encoding": Setting("Model encoding", "encoding", _text),
     "hour": Setting("Design hour", "^(design )?hour", _hour),
     "crs": Setting("Coordinate system", "coordinate|^crs", _text),
-    "hazen_williams": Setting("Hazen-Williams constant", "constant", _figure()),
-    "pressure_tolerance": Setting("Pressure tolerance (m)", "^(?!.*fire).*pressure", _PRESSURE),
-    "velocity_tolerance": Setting("Velocity tolerance (m/s)", "^(?!.*fire).*velocity", _VELOCITY),
+    "hazen_williams": Setting(
+        "Hazen-Williams constant", "^constant|(hazen|h w).*constant", _figure()
+    ),
+    "pressure_tolerance": Setting("Pressure tolerance (m)", _tolerance("pressure"), _PRESSURE),
+    "velocity_tolerance": Setting("Velocity tolerance (m/s)", _tolerance("velocity"), _VELOCITY),
     "lifted": Setting("Lifted guards", "lifted|guard", _names),
-    "pumping.price": Setting("Energy price (per kWh)", "energy", _figure()),
+    "pumping.price": Setting(
+        "Energy price (per kWh)", "energy.*(price|cost)|(price|cost).*(energy|kwh)", _figure()
+    ),
     "pumping.years": Setting("Years of pumping", "^years", _figure()),
     "pumping.discount_rate": Setting("Discount rate (% a year)", "discount", _figure()),
     "fire.pressure": Setting("Fire pressure (m)", "fire.*pressure", _PRESSURE),
@@ -97,7 +107,9 @@ SETTINGS = {
     "min_burst_share": Setting("Least share in a burst (0 to 1)", "burst", _figure()),
     "taper": Setting("Taper", "taper", _flag),
     "min_diameter": Setting(
-        "Least bore (mm)", "bore|diameter", _figure(unit_text.DIAMETER, MILLIMETRE)
+        "Least bore (mm)",
+        "^(least|min|small).*(bore|diameter)",
+        _figure(unit_text.DIAMETER, MILLIMETRE),
     ),
     "group_runs": Setting("Group runs of pipes", "^group", _flag),
 }
@@ -147,7 +159,9 @@ def read_settings(table: Table) -> dict[str, Any]:
         if len(part.rows) > 1 or key in values:
             table.complain(part.rows[-1], labels, f"'{label}' is set twice.")
         elif key is None and _text(part, label):
-            table.complain(part.rows[0], labels, f"'{label}' is not a setting of a study.")
+            is_limit = any(each.field.fits(label) for each in LIMIT_COLUMNS.values())
+            hint = " Limits go on the sheet Limits." * is_limit
+            table.complain(part.rows[0], labels, f"'{label}' is not a setting of a study.{hint}")
         elif key and _text(part, label):
             values[key] = SETTINGS[key].read(part, label)
     return {key: value for key, value in values.items() if value is not None}
