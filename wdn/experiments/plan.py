@@ -8,12 +8,13 @@ from typing import Any
 
 from wdn import __version__
 from wdn.model.errors import InputError, listing, raise_if_any
+from wdn.model.measures import find_objective
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.presets import PRESETS, golzar_presets
-from wdn.search.registry import OPTIMIZERS, find_objective, make_optimizer
+from wdn.search.registry import OPTIMIZERS, make_optimizer
 from wdn.search.runner import check_request
 
 MOST_RUNS = 10_000

@@ -1,10 +1,11 @@
 """What each argument of `load_study` does to the study that was read. None changes nothing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from wdn.io.studies.bundle import with_checked_crs
 from wdn.io.studies.load import at_hour, read_file, with_prices
 from wdn.io.studies.stated_limits import STATED_LIMITS
 from wdn.io.tables.catalogs import read_catalog
@@ -17,11 +18,11 @@ from wdn.model.example_prices import EXAMPLE_CURRENCY, EXAMPLE_NOTE, example_pri
 from wdn.model.jobs import SIZING, plan_job
 from wdn.model.moment import peak_hour
 from wdn.model.network import Network, NodeKind
+from wdn.model.study import Study
 from wdn.model.units import LITRE
 
 GREATEST_LIKELY_FIRE_FLOW = 2.0
-
-say = Dialogue().say
+LEAST_LIKELY_DISCOUNT_RATE = 0.2
 
 
 @dataclass
@@ -30,6 +31,14 @@ class Draft:
 
     network: Network
     brief: Brief
+    notes: list[str] = field(default_factory=list)
+    """Held back until the study is known to be sound, so that a bad value gets one message."""
+
+    def study(self) -> Study:
+        study = Study(self.network, with_checked_crs(self.network, self.brief))
+        for note in self.notes:
+            Dialogue().say(note)
+        return study
 
     def set(self, **fields: Any) -> None:
         given = {name: value for name, value in fields.items() if value is not None}
@@ -56,7 +65,7 @@ class Draft:
         elif example:
             catalogs = {**self.brief.catalogs, DEFAULT_CATALOG: example_prices(self.network)}
             self.set(catalogs=catalogs, currency=EXAMPLE_CURRENCY)
-            say(EXAMPLE_NOTE)
+            self.notes.append(EXAMPLE_NOTE)
 
     def set_job(self, pipes: Names | None, actions: Names | None) -> None:
         if pipes is None and actions is None:
@@ -68,12 +77,16 @@ class Draft:
             SIZING if actions is None else actions_in(actions),
         )
         if self.brief.rules not in (Brief.rules, job.rules):
-            say("The pipes and actions given replace all of the study's own decisions.")
+            self.notes.append(
+                "The pipes and actions given replace all of the study's own decisions."
+            )
         self.set(rules=job.rules)
-        for note in job.notes if self.brief.catalogs else ():
-            say(note)
+        if self.brief.catalogs:
+            self.notes += job.notes
 
     def set_locks(self, locks: Mapping[str, Choice | float | str] | None) -> None:
+        if locks and not self.brief.catalogs:
+            raise InputError("A lock needs a price list. Add --catalog or --example-prices.")
         if locks:
             given = {str(pipe): _choice(pipe, choice) for pipe, choice in locks.items()}
             self.set(locked={**self.brief.locked, **given})
@@ -83,7 +96,7 @@ class Draft:
         for name in list(changes):
             if own := _with_own_limit(self.brief, name):
                 label = STATED_LIMITS[name].label.lower()
-                say(f"The study's own {label} still holds for {listing(own)}.")
+                self.notes.append(f"The study's own {label} still holds for {listing(own)}.")
             if "pressure" in name:
                 # A head for the whole network would win over the pressure that overrides it.
                 changes[name.replace("pressure", "head")] = None
@@ -109,7 +122,9 @@ class Draft:
         if flow is not None:
             flow = _figure("fire flow", flow)
             if flow > GREATEST_LIKELY_FIRE_FLOW:
-                say(f"The fire flow is {flow / LITRE:,g} L/s, far more than design codes ask.")
+                self.notes.append(
+                    f"The fire flow is {flow / LITRE:,g} L/s, far more than design codes ask."
+                )
             fire = fire or FireFlow(())
             if hydrants is None:
                 sets = (*(each for each in fire.hydrants if each.junctions), Hydrants(flow))
@@ -125,12 +140,17 @@ class Draft:
             return
         pumping = replace(self.brief.pumping or Pumping(), **changes)
         if self.brief.pumping is None and not {"years", "discount_rate"} <= changes.keys():
-            say(
+            self.notes.append(
                 f"Pumping is priced over {pumping.years:g} years, discounted at "
                 f"{pumping.discount_rate:g}% a year."
             )
+        if 0 < changes.get("discount_rate", 0) < LEAST_LIKELY_DISCOUNT_RATE:
+            rate = pumping.discount_rate
+            self.notes.append(
+                f"The discount rate is in percent. For {rate:.0%}, give {rate * 100:g}."
+            )
         if not self.network.is_pump.any():
-            say("The model has no pump, so energy adds nothing to the cost.")
+            self.notes.append("The model has no pump, so energy adds nothing to the cost.")
         self.set(pumping=pumping)
 
 

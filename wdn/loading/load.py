@@ -69,7 +69,7 @@ def load_study(
     draft.set_pumping(price=energy_price, years=years, discount_rate=discount_rate)
     draft.set_figures(min_burst_share=min_burst_share, min_diameter=min_diameter)
     draft.set(taper=taper, group_runs=group_runs, crs=crs)
-    study = Study(draft.network, with_checked_crs(draft.network, draft.brief))
+    study = draft.study()
     return _eased(study) if ease_limits else study
 
 

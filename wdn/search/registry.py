@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from wdn.model.errors import InputError
-from wdn.model.scores import Objective
 from wdn.search.auto.optimizer import Auto
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.bees.hbmo import Hbmo
@@ -39,9 +38,3 @@ def make_optimizer(name: str, settings: Mapping[str, Any] | None = None) -> Opti
     values = {key.replace("-", "_"): value for key, value in (settings or {}).items()}
     with explained(OPTIMIZERS[name]):
         return OPTIMIZERS[name](**values)
-
-
-def find_objective(name: Objective | str) -> Objective:
-    if name not in list(Objective):
-        raise InputError(f"There is no objective '{name}'; there are: {', '.join(Objective)}.")
-    return Objective(name)

@@ -68,7 +68,11 @@ class View:
 
 def front_chart(run: Run, units: UnitSystem = SI) -> Any:
     """The whole front as an Altair chart, with its landmarks and the model as it stands."""
-    return FrontChart(run, view=View(whole=True), units=units).chart()
+    chart = FrontChart(run, view=View(whole=True), units=units).chart()
+    # Altair pastes the chart into a script, which "</" in the user's text would end.
+    if "</" in (text := chart.to_json(validate=False)):
+        return type(chart).from_json(text.replace("</", "<\N{ZERO WIDTH SPACE}/"), validate=False)
+    return chart
 
 
 def cost_in_view(run: Run) -> float:
