@@ -74,9 +74,8 @@ def week_of(content: bytes, network: Network) -> ExportedRun:
 
 def report(problem: Problem, seed: int, time_factor: float) -> str:
     started = time.perf_counter()
-    options = {"catalog": problem.prices, "min_pressure": problem.pressure}
-    whole = varies(wdn.load_study(problem.model, **options).network)
-    study = wdn.load_study(problem.model, hour="all" if whole else 0, **options)
+    study = wdn.load_study(problem.model, catalog=problem.prices, min_pressure=problem.pressure)
+    study = study.revised(whole_run=varies(study.network))
     run = wdn.optimize(study, "cost", seed=seed, time_limit=problem.seconds * time_factor)
     seconds, network = time.perf_counter() - started, study.network
     with tempfile.TemporaryDirectory() as folder:

@@ -80,6 +80,13 @@ def test_the_gradient_method_solves_the_peak_step_if_it_is_named():
     assert named.solution.head == pytest.approx(usual.solution.head, abs=0.005)
 
 
+def test_a_change_of_limits_does_not_run_the_model_again_and_one_of_the_model_does(tmp_path):
+    first, second = (study_of("tank_day", hour="all", min_pressure=each) for each in (17, 18))
+    other = edited("tank_day", tmp_path, ("1.2 1.6", "1.2 1.7"), hour="all")
+    assert wdn.simulate(first).period is wdn.simulate(second).period
+    assert wdn.simulate(other).period.requested.max() == pytest.approx(0.017)
+
+
 def test_nothing_that_a_simulation_hands_out_can_be_written_to():
     study = study_of("tank_day", hour="all")
     result = wdn.simulate(study, THIN_FEED)

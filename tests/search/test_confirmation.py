@@ -1,13 +1,15 @@
 """A design that the final check rejects is never reported as feasible."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import wdn
-from tests.day import CASES, study_of
+from tests.day import CASES, bores, edited, study_of
 from wdn.evaluation.exported import exported_standings
+from wdn.io.inp.exported_run import run_exported
 from wdn.model.run import Milestone
 from wdn.model.scores import Column, Scores
 from wdn.search.confirmation import confirmed
@@ -54,6 +56,20 @@ def test_the_users_own_text_is_run_too():
     run = wdn.optimize(misread, "cost", max_evaluations=100)
     assert not run.feasible or run.scores.cost[0] > result.cost
     assert any("given the exported file" in warning for warning in run.warnings)
+
+
+@pytest.mark.parametrize(("own", "offered"), [(200, False), (150, True)])
+def test_an_export_must_balance_if_the_model_as_it_came_does(monkeypatch, tmp_path, own, offered):
+    def unbalanced_at_150_mm(content, seconds, **options):
+        ran = run_exported(content, seconds, **options)
+        fails = bool(re.search(rb"1800\s+150", content)) & (ran.seconds == 3600)
+        return replace(ran, converged=~fails)
+
+    monkeypatch.setattr("wdn.evaluation.exported.run_exported", unbalanced_at_150_mm)
+    study = edited("day_pattern", tmp_path, ("1800 150", f"1800 {own}"), hour="all")
+    run = wdn.optimize(study, "cost", max_evaluations=100)
+    assert (run.feasible and bores(run) == {"P1": 150}) == offered
+    assert any("does not balance at 1:00" in each for each in run.warnings) != offered
 
 
 def test_a_junction_that_must_have_pressure_is_connected():

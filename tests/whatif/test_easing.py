@@ -22,6 +22,13 @@ def test_only_the_junction_that_cannot_reach_its_limit_is_eased(tmp_path, hour):
     assert any(f"HILL ({study.brief.eased['HILL']:g} m)" in each for each in run.warnings)
 
 
+def test_a_junction_above_every_source_is_eased_with_a_plain_warning(tmp_path):
+    study = edited("day_pattern", tmp_path, *HILL, ("HILL 45", "HILL 63"), ease_limits=True)
+    run = cheapest(study)
+    assert run.feasible
+    assert any("below zero at junction HILL" in each for each in run.warnings)
+
+
 def test_limits_that_can_be_met_stay():
     assert wdn.load_study("hanoi", ease_limits=True) == wdn.load_study("hanoi")
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.evaluator import Evaluator
-from wdn.evaluation.exported import exported_standings
+from wdn.evaluation.exported import Unbalanced, exported_standings
 from wdn.evaluation.phrases import placed_breach
 from wdn.evaluation.readings import LEAST_FLOW
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.standing import Violation
-from wdn.evaluation.verdict import solved_row
+from wdn.evaluation.verdict import solved_row, unsolved_row
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.errors import InputError
 from wdn.model.network import Network
@@ -110,13 +110,14 @@ class EpanetChecker:
         try:
             exported = exported_standings(result)
         except InputError as error:
-            return replace(finding, disagreement=f"EPANET fails on the export of {name}. {error}")
+            row = _priced(unsolved_row(), result) if isinstance(error, Unbalanced) else None
+            words = f"EPANET fails on the export of {name}. {error}"
+            return replace(finding, disagreement=words, true_scores=row)
         broken = [each for standing in exported for each in standing.violations(self._network, "")]
         worst = max(broken, key=lambda each: each.excess, default=None)
         if worst is None or worst.excess <= EXPORT_ALLOWANCE:
             return finding
-        row = solved_row(self._network, result.cases, exported, 1.0)
-        row[[Column.COST, Column.ENERGY_COST]] = result.scores[[Column.COST, Column.ENERGY_COST]]
+        row = _priced(solved_row(self._network, result.cases, exported, 1.0), result)
         return Finding(0.0, _miss("EPANET, given the exported file,", name, worst), row)
 
     def _head_gap(self, result: Simulation, design: Design) -> tuple[float, str, float]:
@@ -138,6 +139,11 @@ def check_with_epanet(evaluator: Evaluator, designs: Designs, scores: Scores) ->
     checker = EpanetChecker(evaluator)
     checker.check(designs, scores)
     return checker.summary(designs)
+
+
+def _priced(row: Floats, result: Simulation) -> Floats:
+    row[[Column.COST, Column.ENERGY_COST]] = result.scores[[Column.COST, Column.ENERGY_COST]]
+    return row
 
 
 def _rejection(result: Simulation, who: str, name: str, gap: float = 0.0) -> Finding:

@@ -1,10 +1,14 @@
 """Judges a design by what EPANET makes of the user's own file, with none of our model between."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from wdn.evaluation.guards import rounded_up
+from wdn.evaluation.phrases import clock
 from wdn.evaluation.readings import Outcome
 from wdn.evaluation.simulation import Simulation
 from wdn.evaluation.standing import Standing, standings
@@ -16,16 +20,21 @@ from wdn.model.moment import requested_at, seconds_of
 from wdn.model.network import EPANET_HAZEN_WILLIAMS, HeadLossLaw, Network
 from wdn.model.period import Period
 from wdn.model.solution import Solver
+from wdn.model.study import Study
 
 UNREPORTED = ("backflow", "trapped_inflow", "rating")
 """These need to know what leaks, and which junctions are cut off."""
+
+
+class Unbalanced(InputError):
+    """EPANET fails on a design, in a file that it balances with other sizes."""
 
 
 def exported_standings(result: Simulation) -> list[Standing]:
     """Against the limits of the run, or of the load case that the file itself describes.
 
     None are given where the file is not meant to give our figures. Raises InputError if EPANET
-    does not get through the file.
+    does not get through the file, and `Unbalanced` if the design is to blame for any step.
     """
     study, network = result.study, result.study.network
     plain = next((case for case in result.cases if case.case.is_plain), None)
@@ -41,8 +50,13 @@ def exported_standings(result: Simulation) -> list[Standing]:
         return []
     content = export_inp(study, result.design).content
     ran = run_exported(content, seconds, hour=hour, encoding=network.file.encoding)
-    if ran.seconds[-1] < seconds or not ran.converged.any():
-        raise InputError("It does not balance with the file's own accuracy and number of trials.")
+    if not _is_balanced(ran, seconds):
+        when = f" at {clock(ran.seconds[ran.converged.argmin()])}" * bool(seconds)
+        why = f"It does not balance{when} with the file's own accuracy and number of trials."
+        if _balances_as_it_came(study, seconds, hour):
+            raise Unbalanced(why)
+        if ran.seconds[-1] < seconds or not ran.converged.any():
+            raise InputError(why)
     period = _period(network, ran.in_order_of(network), seconds_of(hour))
     bounds = replace(bounds, others={k: v for k, v in bounds.others.items() if k not in UNREPORTED})
     judged = standings(Outcome(study, result.state.diameter, period), bounds)
@@ -51,6 +65,23 @@ def exported_standings(result: Simulation) -> list[Standing]:
         each.only(~cut_off) if LIMIT_KINDS[name].element.is_node else each
         for name, each in judged.items()
     ]
+
+
+def _is_balanced(ran: ExportedRun, seconds: int) -> bool:
+    return bool(ran.seconds[-1] >= seconds and ran.converged.all())
+
+
+@lru_cache(maxsize=4)
+def _balances_as_it_came(study: Study, seconds: int, hour: float) -> bool:
+    """With its own sizes or, as it may have none, with those rounded up to the price list."""
+    file = study.network.file
+    assert file
+    for content in (file.content, export_inp(study, rounded_up(study)).content):
+        with suppress(InputError):
+            ran = run_exported(content, seconds, hour=hour, encoding=file.encoding)
+            if _is_balanced(ran, seconds):
+                return True
+    return False
 
 
 def _period(network: Network, ran: ExportedRun, offset: int) -> Period:

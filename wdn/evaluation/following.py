@@ -1,6 +1,7 @@
 """Has EPANET follow a built network through time."""
 
-from dataclasses import replace
+import hashlib
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,12 +16,27 @@ def follow(network: Network, built: State, seconds: int, change: Change | None =
     """The period ends early if EPANET cannot go on, or if a link switches without end."""
     if change:
         return _followed(network, built, seconds, change)
-    return _remembered(network, built.diameter.tobytes(), built.roughness.tobytes(), seconds)
+    sizes = built.diameter.tobytes(), built.roughness.tobytes()
+    return _remembered(_by_content(network), *sizes, seconds)
+
+
+@dataclass(frozen=True)
+class _ByContent:
+    """Each revision of a study has a network of its own, mostly one with the same runs."""
+
+    digest: bytes
+    network: Network = field(compare=False)
+
+
+@lru_cache(maxsize=4)
+def _by_content(network: Network) -> _ByContent:
+    return _ByContent(hashlib.sha256(ascii(network).encode()).digest(), network)
 
 
 @lru_cache(maxsize=3)
-def _remembered(network: Network, diameter: bytes, roughness: bytes, seconds: int) -> Period:
+def _remembered(key: _ByContent, diameter: bytes, roughness: bytes, seconds: int) -> Period:
     """Planning, warning and checking all ask for the same few runs, one after the other."""
+    network = key.network
     built = replace(
         network.state, diameter=np.frombuffer(diameter), roughness=np.frombuffer(roughness)
     )

@@ -16,7 +16,7 @@ from wdn.search.published.presets import Setup, find_preset
 from wdn.search.registry import make_optimizer
 from wdn.search.runner import run_search
 from wdn.search.settings import idle_warnings
-from wdn.whatif.feasibility import supply_warnings
+from wdn.whatif.feasibility import despite_success, supply_warnings
 from wdn.whatif.whole_day import design_warnings
 
 
@@ -63,7 +63,8 @@ def optimize(
         cancel=cancel,
     )
     run = confirmed(replace(run, warnings=warnings), workers)
-    return replace(run, warnings=(*design_warnings(study, run.designs[run.chosen]), *run.warnings))
+    others = despite_success(run.warnings) if run.feasible else run.warnings
+    return replace(run, warnings=(*design_warnings(study, run.designs[run.chosen]), *others))
 
 
 def set_up(

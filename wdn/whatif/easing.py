@@ -9,7 +9,7 @@ from wdn.evaluation.guards import rounded_up
 from wdn.evaluation.run_plan import designs_within
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design, Floats
-from wdn.model.errors import MOST_NAMES_SHOWN
+from wdn.model.errors import MOST_NAMES_SHOWN, listing
 from wdn.model.scores import Column
 from wdn.model.study import Study
 
@@ -47,7 +47,13 @@ def eased_warnings(study: Study) -> list[str]:
         return []
     where = f"{len(eased):,} junctions" if len(eased) > MOST_NAMES_SHOWN else "these junctions"
     listed = ", ".join(f"{node} ({pressure:g} m)" for node, pressure in eased)
-    return [f"The least pressure is eased at {where}, where no sizing can meet it: {listed}."]
+    warnings = [f"The least pressure is eased at {where}, where no sizing can meet it: {listed}."]
+    if dry := [node for node, pressure in eased if pressure < 0]:
+        warnings.append(
+            f"The eased pressure is below zero at junction {listing(dry)}. No tap there would run: "
+            "that takes a pump or a higher source, unless the model has a slip in its levels."
+        )
+    return warnings
 
 
 def _short_pressures(result: Simulation) -> Floats:

@@ -1,9 +1,10 @@
 """Warns, before a search starts, of what even the largest pipes do not give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from wdn.evaluation.at_rest import rest_heads
 from wdn.evaluation.phrases import clock
 from wdn.evaluation.plausibility import absurdity, slip_in
 from wdn.evaluation.simulation import Simulation, simulate
@@ -26,9 +27,17 @@ NO_LEAST_PRESSURE = (
 )
 
 
+EVEN_THE_LARGEST = "every pipe at its largest size"
+
+
 def supply_warnings(study: Study) -> list[str]:
     """Solve the all-largest design; name the nodes that it leaves short, and the likely reason."""
     return [*_shortages(study), *_unused_limits(study), *eased_warnings(study)]
+
+
+def despite_success(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Those that still matter once a feasible design is known: the largest is not always best."""
+    return tuple(each for each in warnings if EVEN_THE_LARGEST not in each)
 
 
 def _shortages(study: Study) -> Iterator[str]:
@@ -69,7 +78,8 @@ def _warnings(case: Simulation) -> Iterator[str]:
     required_head = network.elevation + case.bounds.min_pressure
     highest_head = solution.head[~solution.cut_off].max()
     cut_off = (lacking > 0) & solution.cut_off
-    too_high = (lacking > 0) & ~cut_off & (required_head > highest_head)
+    beyond_reach = required_head > np.maximum(highest_head, rest_heads(case.study))
+    too_high = (lacking > 0) & ~cut_off & beyond_reach
     starved = (lacking > 0) & ~cut_off & ~too_high
 
     if cut_off.any():
@@ -110,6 +120,11 @@ def _reason(case: Simulation, node: int) -> str:
     study, name = case.study, case.study.network.nodes[node].id
     route = head_profile(case, name)
     needed, top = route["required_head"].iloc[-1], route["head"].max()
+    if top < needed <= rest_heads(study)[node]:
+        return (
+            f"Junction {name} needs a head of {needed:,.2f} m, and its supply from "
+            f"{route.index[0]} starts at {top:,.2f} m. Narrower pipes in places may hold it higher."
+        )
     if needed > top:
         return (
             f"The ground is likely too high for source {route.index[0]}, which feeds junction "

@@ -35,7 +35,9 @@ ALLOWANCE = 0.005
 def design_warnings(study: Study, design: Design | None) -> list[str]:
     """A failure in the model's whole run comes first."""
     if study.brief.whole_run:
-        return _horizon_warnings(study)
+        # A run of no length is one moment, and may lean on a tank as any other does.
+        leaning = [] if run_plan(study).horizon else _tank_warnings(study, design)
+        return [*_horizon_warnings(study), *leaning]
     if varies(study.file_network):
         return [*_run_failure(study, design), *hour_warnings(study)]
     return _tank_warnings(study, design)
@@ -134,8 +136,9 @@ def _horizon_warnings(study: Study) -> list[str]:
     horizon = run_plan(study).horizon
     if horizon >= WEEK or not any(node.tank for node in study.network.nodes):
         return []
+    held = f"for {span(horizon)}" if horizon else "only at the start"
     return [
-        f"The design is held to the limits for {span(horizon)}, and may not go on after that: "
+        f"The design is held to the limits {held}, and may not go on after that: "
         "the model could not be shown to last a week with its own sizes either."
     ]
 
@@ -149,6 +152,7 @@ def _tank_warnings(study: Study, design: Design | None) -> list[str]:
         [own] = hydraulics.solve([result.case.apply(network, own_sizes(study))])
     if not result.solution.converged or not own.converged:
         return []
+    mend = " To keep the tanks from running down, use --hour all." * (not study.brief.whole_run)
     warnings = []
     for index, node in enumerate(network.nodes):
         drawn, usual = -result.solution.demand[index], -own.demand[index]
@@ -158,8 +162,7 @@ def _tank_warnings(study: Study, design: Design | None) -> list[str]:
             if lasts < WEEK:
                 warnings.append(
                     f"This design draws {SI.flow.format(drawn)} from tank {node.id}, where the "
-                    f"model's own sizes {before}: at that rate it is empty in {span(lasts)}. To "
-                    "keep the tanks from running down, use --hour all."
+                    f"model's own sizes {before}: at that rate it is empty in {span(lasts)}.{mend}"
                 )
     return warnings
 
