@@ -1,125 +1,150 @@
-"""Times the kernel beside EPANET, on one thread and on two, and on networks of growing size.
+"""Times the kernel beside EPANET on one thread, and on networks of growing size.
 
-python -m benchmarks.kernel [--data FOLDER]
+python -m benchmarks.kernel [--data FOLDER] [--only WORD ...]
+
+Set NUMBA_CPU_NAME=haswell and NUMBA_CPU_FEATURES=+avx2,+fma to hold the kernel to AVX2.
 """
 
 import argparse
-import os
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import epanet
 import numpy as np
 
+import wdn
+from benchmarks.epanet_baseline import epanet_solving
 from benchmarks.problems import load_problem
 from tests.generated import grid_study, random_designs
+from wdn.evaluation.compiled.scorer import KernelScorer
 from wdn.evaluation.evaluator import Evaluator
-from wdn.hydraulics.epanet.project import FIRST_ERROR, LinkValue, NodeValue, Option
-from wdn.hydraulics.epanet.solver import solver_text
-from wdn.hydraulics.kernel.topology import reduce_network
-from wdn.io.studies.load import load_study
-from wdn.model.arrays import Designs
+from wdn.evaluation.guards import rounded_up
+from wdn.evaluation.run_plan import designs_within
+from wdn.hydraulics.kernel.lanes import LANES
+from wdn.model.arrays import Design, Designs
+from wdn.model.measures import Column
+from wdn.model.network import DemandModel
 from wdn.model.study import Study
-from wdn.model.units import unit_system
-from wdn.search.compiling import compile_all
 
-TARGETS = {"hanoi": 25, "BIN": 15, "MOD": 8, "FOS": 8}
-LINKS_TIMED = 1_000_000
-REPEATS = 3
-EPANET_USUAL_ACCURACY = 1e-3
-
-
-def best_seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+ROOT = Path(__file__).parents[1]
+MAINS, TOWN = ROOT / "tests/cases/day/mains.csv", ROOT / "sample_networks/town"
+LINK_SOLVES_TIMED = 300_000
+LINK_SOLVES_SEARCHED = 10_000_000
+REPEATS = 5
+SCALING_PIPES = (500, 2_000, 5_000, 20_000)
 
 
-def kernel_microseconds(study: Study, designs: Designs, workers: int) -> float:
-    """Solving and scoring, with the check of the designs."""
-    evaluator = Evaluator(study, workers)
-    return 1e6 * best_seconds(lambda: evaluator.evaluate(designs)) / len(designs)
-
-
-def epanet_microseconds(study: Study, designs: Designs) -> float:
-    """EPANET at its quickest: bare bulk calls, usual accuracy, warm starts and no scoring."""
-    unit = unit_system(study.network.flow_units).diameter.in_si
-    diameters = [(study.state(design).diameter / unit).tolist() for design in designs]
-    _, project = epanet.EN_createproject()
-    epanet.EN_openfrombuffer(project, solver_text(study.network), "", os.devnull, "")
-    epanet.EN_setreport(project, "MESSAGES NO")
-    epanet.EN_setoption(project, Option.ACCURACY, EPANET_USUAL_ACCURACY)
-    epanet.EN_openH(project)
-    diameter, head, flow = int(LinkValue.DIAMETER), int(NodeValue.HEAD), int(LinkValue.FLOW)
-
-    def solve_all() -> None:
-        for row in diameters:
-            refused = epanet.EN_setlinkvalues(project, diameter, row)[0]
-            epanet.EN_initH(project, 0)
-            if refused or epanet.EN_runH(project)[0] >= FIRST_ERROR:
-                raise RuntimeError("EPANET failed on a design.")
-            # The quickest getters, though they never free their arrays.
-            epanet.EN_getnodevalues_NPY(project, head)
-            epanet.EN_getlinkvalues_NPY(project, flow)
-
-    seconds = best_seconds(solve_all)
-    epanet.EN_closeH(project)
-    epanet.EN_deleteproject(project)
-    return 1e6 * seconds / len(designs)
-
-
-def print_speeds(data: Path | None) -> None:
-    print("| network | EPANET, µs | kernel, µs | times EPANET | target | two threads over one |")
-    print("|---|---|---|---|---|---|")
-    for name, target in TARGETS.items():
-        if name.isupper() and data is None:
-            continue
-        study = load_problem(data, name) if data and name.isupper() else load_study(name)
-        designs = random_designs(study, LINKS_TIMED // len(study.network.links), seed=1)
-        theirs = epanet_microseconds(study, designs)
-        many = np.tile(designs, (20, 1))
-        # In turns, so that a slow spell of the machine falls on both alike.
-        turns = [[kernel_microseconds(study, many, n) for n in (1, 2)] for _ in range(3)]
-        one, two = np.min(turns, axis=0)
-        print(
-            f"| {study.name} | {theirs:.1f} | {one:.2f} | {theirs / one:.0f} | {target} "
-            f"| {one / two:.2f} |"
+def problems(data: Path | None) -> Iterator[tuple[str, str, Callable[[], Study]]]:
+    def model(name: str, hour: float | str) -> Study:
+        assert data
+        return wdn.load_study(
+            data / f"models/{name}.inp", catalog=MAINS, min_pressure=14, hour=hour
         )
+
+    def town(hour: float | str) -> Study:
+        catalog = TOWN / "catalog.csv"
+        return wdn.load_study(TOWN / "network.inp", catalog=catalog, min_pressure=25, hour=hour)
+
+    yield "a moment", "Hanoi", partial(wdn.load_study, "hanoi")
+    yield "pressure-driven", "Hanoi", lambda: pressure_driven(wdn.load_study("hanoi"), 30)
+    yield "pressure-driven", "town", lambda: pressure_driven(town(7), 25)
+    yield "the whole run", "town", partial(town, "all")
+    if data:
+        for code in ("BIN", "MOD", "FOS"):
+            yield "a moment", code, partial(load_problem, data, code)
+        yield "with valves", "EXN", partial(load_problem, data, "EXN")
+        for name in ("ltown", "dtown"):
+            yield "with valves", name, partial(model, name, 0)
+        for name in ("van_zyl", "wntr_coastal_ky4", "dtown"):
+            yield "the whole run", name, partial(model, name, "all")
+
+
+def pressure_driven(study: Study, required: float) -> Study:
+    network = replace(study.file_network, demand_model=DemandModel(0, required), needs_epanet=())
+    return Study(network, study.brief)
+
+
+def workable_designs(study: Study) -> Designs:
+    """A short search's design, or for a run the model's own, each pipe up to two sizes larger.
+
+    A run that empties a tank is cut short, so tanks are not watched: every run is a whole one.
+    """
+    count = LANES * max(designs_within(study, LINK_SOLVES_TIMED) // LANES, 1)
+    base = rounded_up(study) if study.brief.whole_run else searched_design(study)
+    steps = np.random.default_rng(1).integers(3, size=(2 * count, len(base)))
+    designs = np.minimum(base + steps, study.largest_design).astype(np.int16)
+    # In some, two full tanks chatter, and EPANET too takes a step every second.
+    return designs[Evaluator(study, workers=1).evaluate(designs).converged][:count]
+
+
+def searched_design(study: Study) -> Design:
+    budget = max(designs_within(study, LINK_SOLVES_SEARCHED), 500)
+    return wdn.optimize(study, "cost", max_evaluations=budget, workers=1).designs[0]
+
+
+def least_seconds(*works: Callable[[], object]) -> list[float]:
+    """Of processor time. They take turns, so that a slow spell of the machine falls on all."""
+    times = np.zeros((REPEATS, len(works)))
+    for turn, number in np.ndindex(times.shape):
+        started = time.thread_time()
+        works[number]()
+        times[turn, number] = time.thread_time() - started
+    return times.min(axis=0).tolist()
+
+
+def microseconds(study: Study, designs: Designs) -> list[float]:
+    """For one design: EPANET's, and the kernel's with all its scoring."""
+    evaluator = Evaluator(study, workers=1)
+    with epanet_solving(study, designs) as solve_all:
+        seconds = least_seconds(solve_all, lambda: evaluator.evaluate_here(designs))
+    return [1e6 * each / len(designs) for each in seconds]
+
+
+def print_speeds(data: Path | None, only: list[str]) -> None:
+    print("| work | model | links | EPANET, µs | kernel, µs | times EPANET |")
+    print("|---|---|---|---|---|---|")
+    for work, name, load in sorted(problems(data), key=lambda each: each[0]):
+        if not only or any(word in f"{work} {name}" for word in only):
+            study = load()
+            if study.brief.whole_run:
+                study = study.revised(lifted=("min_level",))
+            theirs, ours = microseconds(study, workable_designs(study))
+            figures = f"{theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}"
+            print(f"| {work} | {name} | {len(study.network.links):,} | {figures} |", flush=True)
 
 
 def print_scaling() -> None:
-    print("| pipes | updates to factorise | set-up, ms | kernel, µs | EPANET, µs | memory, MB |")
-    print("|---|---|---|---|---|---|")
-    for pipes in (500, 5000):
+    print("| pipes | updates | set-up, ms | memory, MB | EPANET, µs | kernel, µs | times EPANET |")
+    print("|---|---|---|---|---|---|---|")
+    for pipes in SCALING_PIPES:
         study = grid_study(pipes, seed=1)
-        designs = random_designs(study, LINKS_TIMED // pipes, seed=1, smallest=3)
-        set_up = best_seconds(partial(Evaluator, study))
-        entries = np.diff(reduce_network(study.network).column_starts)
+        designs = random_designs(study, LANES * max(LINK_SOLVES_TIMED // pipes // LANES, 1), 1, 3)
+        theirs, ours = microseconds(study, designs)
+        [set_up] = least_seconds(partial(KernelScorer, study))
         tracemalloc.start()
-        Evaluator(study, 1).evaluate(designs[:64])
+        scorer = KernelScorer(study)
+        scorer.score(designs, 1.0, np.empty((len(designs), len(Column))))
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(
-            f"| {pipes:,} | {(entries * (entries + 1) // 2).sum():,} "
-            f"| {1e3 * set_up:.0f} | {kernel_microseconds(study, designs, 1):.1f} "
-            f"| {epanet_microseconds(study, designs):.0f} | {peak / 1e6:.1f} |"
+            f"| {pipes:,} | {len(scorer.kernel.topology.fill_entries):,} | {1e3 * set_up:,.0f} "
+            f"| {peak / 1e6:.1f} | {theirs:,.0f} | {ours:,.1f} | {theirs / ours:.1f} |",
+            flush=True,
         )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="the folder that holds benchmarks/")
-    data = parser.parse_args().data
-    compile_all()
-    print_speeds(data)
-    print()
-    print_scaling()
+    parser.add_argument("--data", type=Path, help="the folder that holds benchmarks/ and models/")
+    parser.add_argument("--only", nargs="+", default=[], help="words of a row, or 'scaling'")
+    arguments = parser.parse_args()
+    print_speeds(arguments.data, arguments.only)
+    if not arguments.only or "scaling" in arguments.only:
+        print()
+        print_scaling()
 
 
 if __name__ == "__main__":

@@ -31,6 +31,12 @@ def energy_of_moment(outcome: Outcome) -> EnergyUse:
     return energy_use(network, period, pumping.price if pumping else None)
 
 
+def present_value(pumping: Pumping, energy: EnergyUse, run: JudgedRun | None) -> float:
+    """A first day that lives off its tanks is no saving, so a dearer week takes its place."""
+    spans = [energy, energy_use(run.study.network, run.period, pumping.price)] if run else [energy]
+    return max(each.cost * present_value_factor(pumping, each.seconds) for each in spans)
+
+
 def present_value_factor(pumping: Pumping, seconds: float) -> float:
     """Turns the price of pumping for this long into that of all the years, each paid at its end."""
     rate = pumping.discount_rate / 100

@@ -14,7 +14,7 @@ from wdn.evaluation.emergency_checks import emergency_checks
 from wdn.evaluation.following import follow
 from wdn.evaluation.guards import changed_bounds, guarded_bounds
 from wdn.evaluation.judged_run import JudgedRun
-from wdn.evaluation.pumping import present_value_factor
+from wdn.evaluation.pumping import present_value
 from wdn.evaluation.result import Simulation
 from wdn.evaluation.run_plan import designs_within, run_bounds, run_plan
 from wdn.evaluation.solving import StateSolver, service_pressures
@@ -130,8 +130,8 @@ def solve_design(
     energy_cost = None
     if pumping := study.brief.pumping:
         # One load case alone does not tell what the design costs to run.
-        energy = (solve_design(study, built, hydraulics, scenario) if case else first).energy
-        energy_cost = energy.cost * present_value_factor(pumping, energy.seconds) if energy else 0.0
+        whole = solve_design(study, built, hydraulics, scenario) if case else first
+        energy_cost = present_value(pumping, whole.energy, whole.run) if whole.energy else 0.0
     cost = None if built.cost is None else built.cost * scenario.price_factor + (energy_cost or 0)
     others = tuple(replace(each, cost=cost, energy_cost=energy_cost) for each in results[1:])
     return replace(first, cost=cost, energy_cost=energy_cost, other_cases=others)

@@ -42,11 +42,16 @@ class Change(NamedTuple):
         yield from self.case.problems(network)
 
 
+def chatter_seconds(times: Times) -> float:
+    """If `CHATTER_STEPS` steps cover no more than this, they chatter."""
+    return float(min(CHATTER_SECONDS, times.hydraulic_step / 2) * CHATTER_STEPS)
+
+
 class StepCounter:
     """Raises TooManySteps as soon as it is plain that a run will have them."""
 
     def __init__(self, times: Times, seconds: int) -> None:
-        self._step, self._count = times.hydraulic_step, 0
+        self._step, self._count, self._brief = times.hydraulic_step, 0, chatter_seconds(times)
         self._recent: deque[int] = deque(maxlen=CHATTER_STEPS)
         if (steps := seconds // self._step) >= MOST_STEPS:
             raise TooManySteps(
@@ -58,8 +63,7 @@ class StepCounter:
     def count(self, now: int) -> None:
         self._count += 1
         self._recent.append(now)
-        brief = min(CHATTER_SECONDS, self._step / 2) * CHATTER_STEPS
-        chatters = self._count > CHATTER_STEPS and now - self._recent[0] <= brief
+        chatters = self._count > CHATTER_STEPS and now - self._recent[0] <= self._brief
         if chatters or self._count > MOST_STEPS:
             raise TooManySteps(
                 f"The run has taken {self._count:,} steps by hour {now / 3600:,.1f}, as a control, "

@@ -43,12 +43,12 @@ from wdn.hydraulics.kernel.stepping import begin_step, end_step, start_clock
 from wdn.hydraulics.kernel.topology import Topology
 from wdn.model.arrays import Designs, Floats, Ints
 from wdn.model.operation import SECONDS_A_DAY
-from wdn.model.period import MOST_STEPS
+from wdn.model.period import CHATTER_STEPS, MOST_STEPS
 
 EXCESS_A_DRY_DAY = 5.0
 """A design that empties a tank is followed no further, and each day that it falls short counts
 as this many metres. That also tells a search which of two such designs is the nearer."""
-BEGAN, STOPPED, RATE, BILL, TOTALS = range(5)
+BEGAN, STOPPED, RATE, FIRST_BILL, BILL, TOTALS = range(6)
 PEAK, TIGHTEST, FILLING, EVERY_STEP = range(4)
 
 
@@ -59,6 +59,8 @@ class Course(NamedTuple):
     horizon: int
     last_day: int
     peak: int
+    chatter: float
+    """A lane that covers no more seconds than this in `CHATTER_STEPS` steps is given up."""
     peak_cases: Ints
     """The load cases that are the run's own step of peak demand."""
     pressure_slack: Floats
@@ -66,6 +68,8 @@ class Course(NamedTuple):
     worst: Floats
     """Of each check so far."""
     totals: Floats
+    recent: Floats
+    """When each of the last `CHATTER_STEPS` steps began."""
 
 
 class Trace(NamedTuple):
@@ -112,10 +116,11 @@ def score_runs(
             lost = running & ~solved
             if lost:  # start afresh, as the last step may have led them astray
                 solved |= settle(topology, links, work, fittings, tolerance, cold, lost > 0, lost)
-            failed |= running & ~solved
             for lane in range(LANES):
                 course.totals[BEGAN, lane] = clock.now[lane]
             began = load(course.totals, BEGAN)
+            solved &= ~_chattering(course, step, began)
+            failed |= running & ~solved
             going = _watch(work, fittings, needs, course, began, to_mask(solved))
             _read_meters(work, fittings, clock, tariff, course)
             end_step(topology, work, fittings, schedule, clock, going, course.horizon)
@@ -148,6 +153,14 @@ def _begin_watch(needs: Needs, course: Course) -> None:
 
 
 @inlined
+def _chattering(course: Course, step: int, began: Lanes) -> int:
+    """The twin of `wdn.model.period.StepCounter`."""
+    store(course.recent, step % CHATTER_STEPS, began)
+    covered = began - load(course.recent, (step + 1) % CHATTER_STEPS)
+    return to_bits(covered <= course.chatter) if step >= CHATTER_STEPS else 0
+
+
+@inlined
 def _watch(
     work: Work, fittings: Fittings, needs: Needs, course: Course, now: Lanes, lanes: Mask
 ) -> int:
@@ -177,8 +190,6 @@ def _read_meters(
     work: Work, fittings: Fittings, clock: Clock, tariff: Tariff, course: Course
 ) -> None:
     for lane in range(LANES if len(tariff.meters) else 0):
-        if course.totals[BEGAN, lane] > course.duration:
-            continue
         rate = 0.0
         for meter in tariff.meters:
             kilowatts = pump_power(work, fittings, tariff.points, meter, lane)
@@ -188,13 +199,14 @@ def _read_meters(
 
 @inlined
 def _pay(clock: Clock, course: Course, lanes: int) -> None:
-    """For the step just taken, as far as it lies within the model's own duration."""
+    """For the step just taken. A run of no length pays for one second of its only moment."""
+    totals = course.totals
     for lane in range(LANES):
-        began = course.totals[BEGAN, lane]
-        # A run of no length pays for its one moment.
-        seconds = min(clock.now[lane], course.duration) - began if course.duration else 1 - began
-        if lanes >> lane & 1 and seconds > 0:
-            course.totals[BILL, lane] += course.totals[RATE, lane] * seconds
+        if lanes >> lane & 1:
+            began, ended = totals[BEGAN, lane], max(clock.now[lane], 1)
+            within_duration = max(min(ended, max(course.duration, 1)) - began, 0)
+            totals[FIRST_BILL, lane] += totals[RATE, lane] * within_duration
+            totals[BILL, lane] += totals[RATE, lane] * (ended - began)
 
 
 @inlined
@@ -220,8 +232,9 @@ def _tally(needs: Needs, course: Course, exponent: float) -> None:
     stopped = load(course.totals, STOPPED)
     dry_days = (course.horizon - stopped) * (1 / SECONDS_A_DAY)
     count_excess(row, OTHER_LIMITS, EXCESS_A_DRY_DAY * dry_days, exponent)
-    paid_for = maximum(minimum(stopped, course.duration), 1.0)
-    store(row, ENERGY_COST, load(course.totals, BILL) / paid_for)
+    at_first = load(course.totals, FIRST_BILL) / maximum(minimum(stopped, course.duration), 1.0)
+    overall = load(course.totals, BILL) / maximum(stopped, 1.0)
+    store(row, ENERGY_COST, maximum(at_first, overall))
 
 
 @inlined

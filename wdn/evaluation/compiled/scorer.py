@@ -22,6 +22,7 @@ from wdn.hydraulics.kernel.topology import positions_at_nodes
 from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.load_case import LoadCase
 from wdn.model.measures import Column
+from wdn.model.period import CHATTER_STEPS, chatter_seconds
 from wdn.model.study import Study
 
 
@@ -120,8 +121,8 @@ class KernelScorer:
             ratings = needs.ratings._replace(rows=lane_rows(len(needs.ratings.decision)))
             ratings.rows[:] = ratings.by_option[:, :1]
             if course:
-                worst = lane_rows(len(course.pressure_slack))
-                course = course._replace(worst=worst, totals=lane_rows(TOTALS))
+                worst, recent = lane_rows(len(course.pressure_slack)), lane_rows(CHATTER_STEPS)
+                course = course._replace(worst=worst, totals=lane_rows(TOTALS), recent=recent)
             self._local.rows = needs._replace(ratings=ratings, row=lane_rows(len(Column))), course
         return self._local.rows
 
@@ -130,7 +131,8 @@ class KernelScorer:
         least = np.where(checks["reading"] == SUPPLY, plan.bounds.min_pressure[checks["start"]], 0)
         times = plan.duration, plan.horizon, last_day_start(plan.horizon), plan.peak
         slack = checks["bound"] + least
-        return Course(*times, np.flatnonzero(self._in_run), slack, lane_rows(0), lane_rows(0))
+        chatter = chatter_seconds(self.study.network.operation.times)
+        return Course(*times, chatter, np.flatnonzero(self._in_run), slack, *[lane_rows(0)] * 3)
 
     def _new_trace(self, rows: int) -> Trace:
         network = self.study.network

@@ -40,6 +40,8 @@ from wdn.model.study import Study
 
 HEAD_TOLERANCE, FLOW_TOLERANCE = 2e-4, 1e-4
 """In m, and as a share of all demand."""
+EPANET_SLACK = 10
+"""Times as loose, where EPANET has the last word. Heads are then still good to half a mm."""
 STEP_HEAD_TOLERANCE, STEP_FLOW_TOLERANCE = 5e-3, 1e-3
 """Each step of a run starts so near its solution that the last Newton step all but reaches it."""
 
@@ -131,7 +133,8 @@ class Kernel:
         requested = np.where(network.is_source, 0.0, state.demand)
         loads = Loads(requested, state.source_head.copy(), *self._gathered(requested))
         fittings = scratch and lay_out_fittings(network, topology, state, self._outlets, scratch)
-        tolerance = Tolerance(HEAD_TOLERANCE, FLOW_TOLERANCE * _total(requested))
+        slack = EPANET_SLACK if network.needs_epanet else 1
+        tolerance = Tolerance(slack * HEAD_TOLERANCE, slack * FLOW_TOLERANCE * _total(requested))
         return Problem(topology, self._links[key], loads, work, fittings, tolerance)
 
     def _gathered(self, requested: Floats) -> tuple[Floats, Floats]:

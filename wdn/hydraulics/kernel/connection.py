@@ -15,12 +15,12 @@ from wdn.model.arrays import Ints
 @subroutine
 def find_cut_off(topology: Topology, work: Work, fittings: Fittings, new_pipes: bool) -> None:
     """Unless there are `new_pipes`, only devices and inflows can have changed since last time."""
-    reach, changed, any_inflow = fittings.reach, new_pipes, 0
-    if new_pipes:
-        for position in range(len(topology.link)):
+    reach, changed, any_inflow = fittings.reach, _take_devices(work, fittings), 0
+    for position in range(len(topology.link) if new_pipes else 0):
+        if fittings.device_at[position] < 0:
             built = to_bits(load(work.resistance, position) > 0.0)
+            changed |= built != reach.ahead[position]
             reach.ahead[position] = reach.back[position] = built
-    changed |= _take_devices(work, fittings)
     for node in range(len(reach.feeds)):
         feeds = to_bits(load(fittings.loads.requested, node) < 0.0)
         changed |= feeds != reach.feeds[node]

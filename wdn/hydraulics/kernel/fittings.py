@@ -36,6 +36,9 @@ VALVE_CODES = dict(
 OPEN, ACTIVE, SHUT = 0.0, 1.0, 2.0
 """What a valve is doing by itself, whatever it has been told."""
 
+UNKNOWN = -1
+"""Differs from every set of lanes."""
+
 LEAK_DISCHARGE_COEFFICIENT = 0.6
 USUAL_PRESSURE = 30.0
 """Emitters and leaks are scaled by their discharge at this pressure, and start from it."""
@@ -276,7 +279,7 @@ def new_scratch(network: Network, topology: Topology, outlets: np.ndarray) -> Sc
         OutletRows(*(lane_rows(len(outlets)) for _ in OutletRows._fields)),
         Reach(
             *positions_at_nodes(topology, np.arange(links)),
-            *(np.zeros(count, np.int64) for count in [links] * 2 + [nodes] * 5),
+            *(np.full(count, UNKNOWN) for count in [links] * 2 + [nodes] * 5),
             np.zeros(nodes, dtype=bool),
         ),
         new_lane_loads(topology),

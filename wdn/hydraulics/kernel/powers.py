@@ -16,8 +16,9 @@ def log2(x: Lanes) -> Lanes:
     fraction = mantissa(x)
     s = (fraction - ROOT_2) / (fraction + ROOT_2)
     z = s * s
-    series = 1.0 + z * (1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * (1 / 11)))))
-    return (exponent_bits(x) - EXPONENT_OFFSET) + (0.5 + (2 / LN_2) * s * series)
+    z2 = z * z  # terms go in pairs, which the processor works on side by side
+    series = (1.0 + z * (1 / 3)) + z2 * ((1 / 5 + z * (1 / 7)) + z2 * (1 / 9 + z * (1 / 11)))
+    return (exponent_bits(x) - EXPONENT_OFFSET + 0.5) + ((2 / LN_2) * s) * series
 
 
 @inlined

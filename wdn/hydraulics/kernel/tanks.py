@@ -5,7 +5,7 @@ import numpy as np
 from wdn.hydraulics.kernel.devices import is_blocked
 from wdn.hydraulics.kernel.fittings import Fittings
 from wdn.hydraulics.kernel.inputs import Work
-from wdn.hydraulics.kernel.jit import inlined, subroutine
+from wdn.hydraulics.kernel.jit import inlined
 from wdn.hydraulics.kernel.lanes import absolute, load, spread, store, where
 from wdn.hydraulics.kernel.schedule import Clock, Schedule
 from wdn.hydraulics.kernel.topology import Topology
@@ -16,16 +16,16 @@ NO_FLOW = 1e-6 * FOOT**3
 HEAD, VOLUME = range(2)
 
 
-@subroutine
+@inlined
 def interpolate(points: Floats, first: int, end: int, known: int, value: float) -> float:
     """The other column of a curve, where column `known` has this value. Level beyond its ends."""
     if value <= points[first, known]:
         return points[first, 1 - known]
     for point in range(first + 1, end):
         if value <= points[point, known]:
-            low, high = points[point - 1], points[point]
-            share = (value - low[known]) / (high[known] - low[known])
-            return low[1 - known] + share * (high[1 - known] - low[1 - known])
+            below, lower = points[point - 1, known], points[point - 1, 1 - known]
+            share = (value - below) / (points[point, known] - below)
+            return lower + share * (points[point, 1 - known] - lower)
     return points[end - 1, 1 - known]
 
 
@@ -49,7 +49,7 @@ def measure_inflows(
         store(clock.inflow, number, where(absolute(inflow) > NO_FLOW, inflow, 0.0))
 
 
-@subroutine
+@inlined
 def fill_tanks(schedule: Schedule, clock: Clock, heads: Floats, lane: int, seconds: int) -> None:
     """A tank that is within a second of its top is full."""
     for number, tank in enumerate(schedule.tanks):
