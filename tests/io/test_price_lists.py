@@ -252,3 +252,10 @@ def test_a_quantity_may_have_a_decimal_comma_unless_it_could_mark_thousands():
     assert parse_quantity("25,5 m", PRESSURE) == 25.5
     with pytest.raises(ValueError, match="needs a number"):
         parse_quantity("1,250 m", PRESSURE)
+
+
+@pytest.mark.parametrize(
+    ("row", "offer"), [("DN 63,51.4", ("DN 63", 51.4)), ("4,102.3", ("4 in", 102.3))]
+)
+def test_a_size_beside_its_bore_needs_no_unit(row, offer):
+    assert offers(f"Size,Inner diameter (mm),Price (EUR/m)\n{row},20") == [offer]

@@ -116,7 +116,7 @@ def test_what_is_ambiguous_is_asked(text, answer, expected):
 @pytest.mark.parametrize(
     ("text", "expected", "said"),
     [
-        ("Diameter (mm),Price\n100,12", {100: 12}, "read in per m"),
+        ("Diameter (mm),Price\n100,12", {100: 12}, "read per m"),
         ('Diameter (mm),Price ($/m)\n100,"1,250"', {100: 1250}, "mark thousands"),
         ("Diameter (mm),Price ($/m)\n0,0\n100,12", {100: 12}, "line 2: the size 0 is skipped"),
         ("Diameter (mm),PVC ($/m),Iron ($/m)\n100,12,30", {100: 12}, "2 columns of prices"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wdn.cli import display
-from wdn.cli.terminal import Plain, print_table, say
+from wdn.cli.terminal import Plain, console, print_table, say
 from wdn.evaluation.simulation import simulate
 from wdn.io.tables.exports import millimetres
 from wdn.model.arrays import Design
@@ -19,6 +19,7 @@ from wdn.model.units import UnitSystem
 from wdn.model.works import list_of_works
 from wdn.present import summary
 from wdn.present.wording import count, measure, money, percent
+from wdn.whatif.whole_day import FAILS_IN_RUN
 
 FRONT_ROWS = 12
 
@@ -89,6 +90,10 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
 
 def print_run(run: Run, units: UnitSystem) -> None:
     design = run.designs[run.chosen]
+    # On a terminal the warning stands just above. A redirected result must not go without it.
+    for warning in () if console().is_terminal else run.warnings:
+        if warning.startswith(FAILS_IN_RUN):
+            say(warning)
     say(run.study.name, style="bold")
     display.print_hour(run.study, "Designed for")
     say(f"Algorithm {run.algorithm}, seed {run.seed}: {summary.effort(run)}")

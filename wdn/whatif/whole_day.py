@@ -26,6 +26,7 @@ from wdn.model.units import DAY, SI
 from wdn.whatif.easing import eased_warnings
 
 MEND = "For the whole run, use --hour all."
+FAILS_IN_RUN = "This design fails in EPANET's run of the model"
 LEANS = 1.5
 """A design leans on a tank if it draws this many times what the model's own sizes do."""
 ALLOWANCE = 0.005
@@ -120,7 +121,7 @@ def _run_failure(study: Study, design: Design | None) -> list[str]:
             failure = first_failure(run, run.violations)
     except InputError as error:
         return [f"This design could not be followed through the model's run. {error}"]
-    return [f"This design fails in EPANET's run of the model: {failure}. {MEND}"] if failure else []
+    return [f"{FAILS_IN_RUN}: {failure}. {MEND}"] if failure else []
 
 
 def _first_day_failure(study: Study, design: Design | None) -> str | None:

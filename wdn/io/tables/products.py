@@ -48,7 +48,7 @@ def read_products(
     described = next(iter(table.columns(headings.DESCRIPTION)), None)
     if inner_column is None and outer_column is None:
         outer_column = described
-    written, unit, stated = _stated_sizes(table, outer_column, required=inner_column is None)
+    written, unit, stated = _stated_sizes(table, outer_column, inner_column)
     inner_unit, inners = read_diameter_column(
         table,
         inner_column,
@@ -143,7 +143,7 @@ def _holds_item_numbers(table: Table, column: int, other: int | None) -> bool:
 
 
 def _stated_sizes(
-    table: Table, column: int | None, *, required: bool
+    table: Table, column: int | None, bores: int | None
 ) -> tuple[list[WrittenSize], str, list[float | None]]:
     """A column of sizes that may be written with other words: "DN110 PN10", "110 x 6.6"."""
     found = [find_size(text) for text in table.texts(column)]
@@ -154,7 +154,26 @@ def _stated_sizes(
             for row, each in zip(table.rows, found, strict=True)
         ]
         table = table.with_column(column, cells)
-    return written, *read_diameter_column(table, column, required=required)
+    usual = "mm" if any(each.kind == "DN" for each in written) else None
+    usual = _unit_beside_bores(table, column, bores) or usual
+    return written, *read_diameter_column(table, column, required=bores is None, usual=usual)
+
+
+def _unit_beside_bores(table: Table, column: int | None, bores: int | None) -> str | None:
+    """A size is near its bore, which tells millimetres from inches."""
+    if column is None or bores is None:
+        return None
+    units = unit_text.DIAMETER
+    bore_unit = unit_in(table.headings[bores], units)
+    for row in table.rows if bore_unit else ():
+        size, bore = (read_number(text_of(row[each])) for each in (column, bores))
+        if size and bore and bore_unit:
+            stated, inner = min(size.values.values()), min(bore.values.values()) * units[bore_unit]
+            fitting = (
+                each for each in ("mm", "in") if inner / 2 < stated * units[each] < 2 * inner
+            )
+            return next(fitting, None)
+    return None
 
 
 def _figures(table: Table, column: int | None) -> Table:

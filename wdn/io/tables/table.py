@@ -145,9 +145,8 @@ class Table:
         if stated := unit_in(heading, units):
             return stated
         if usual:
-            self.dialogue.say(
-                f"{self.sheet.name}: '{heading}' names no unit; it is read in {usual}."
-            )
+            how = {"in": "in inches"}.get(usual, usual if "per " in usual else f"in {usual}")
+            self.dialogue.say(f"{self.sheet.name}: '{heading}' names no unit; it is read {how}.")
             return usual
         first = next(iter(units))
         remedy = f"Put one of {', '.join(units)} in the heading, as in '{heading} ({first})'."
