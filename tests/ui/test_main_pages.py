@@ -3,59 +3,16 @@
 import re
 import threading
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from tests.ui.driving import cost_shown, finish, job_of, named, open_page, two_loop_run, words
 from wdn.io.runs.folder import RunStore, data_folder
-from wdn.io.runs.run_file import SavedRun
 from wdn.io.studies.load import load_study
 from wdn.model.run import Ending, EpanetCheck
 from wdn.search.background.pool import POOL
-from wdn.search.optimization import optimize
 from wdn.search.registry import OPTIMIZERS
-from wdn.ui.workspace import Workspace
-
-APP = Path(__file__).parents[2] / "app.py"
-
-
-@cache
-def two_loop_run(objective="fri", **limits):
-    return optimize(load_study("two-loop", **limits), objective, max_evaluations=20_000)
-
-
-def open_page(page, run=None, study=None):
-    app = AppTest.from_file(APP, default_timeout=90)
-    if run:
-        app.session_state["workspace"] = Workspace(RunStore(data_folder()))
-        app.session_state["workspace"].keep_run(SavedRun(run, "Test"), on_disk=False)
-    app.session_state["study"] = study or (run.study if run else load_study("two-loop"))
-    return app.switch_page(f"pages/{page}.py").run()
-
-
-def words(elements):
-    return re.sub(r"\\|\u2060", "", " ".join(element.value for element in elements))
-
-
-def named(elements, label):
-    [element] = [each for each in elements if each.label.replace("\\", "") == label]
-    return element
-
-
-def cost_shown(app):
-    assert not app.exception
-    return float(re.sub(r"\D", "", named(app.metric, "Cost").value))
-
-
-def job_of(app):
-    return app.session_state["workspace"].jobs["search"]
-
-
-def finish(app):
-    assert job_of(app).done.wait(90)
-    return app.run()
 
 
 def test_the_overview_recommends_the_compromise_in_one_sentence():

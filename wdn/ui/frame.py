@@ -114,7 +114,7 @@ def _study_picker() -> None:
         format_func=labels.__getitem__,
         key="study-picker",
         on_change=lambda: state.set_study(studies[st.session_state["study-picker"]]),
-        width=250,
+        width=220 if browser.is_narrow() else 250,
     )
 
 
@@ -128,5 +128,5 @@ def _units_picker() -> None:
             key=state.UNITS_KEY,
             help=f"The file uses {symbols}.",
             persist_state="session",
-            width=150,
+            width=115 if browser.is_narrow() else 150,
         )

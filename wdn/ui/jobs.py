@@ -77,7 +77,7 @@ def _poll(job: Job, preview: Callable[[Any], None] | None) -> None:
 
 def _status(job: Job) -> str:
     if job.cancel.is_set():
-        return "Stopping…"
+        return "Stopping, and checking what was found…" if job.snapshot else "Stopping…"
     if job.started is None:
         return f"{job.label}: waiting for a free place on the server…"
     return f"{job.label}: {job.status}" if job.status else f"{job.label}…"

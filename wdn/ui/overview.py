@@ -3,26 +3,54 @@
 import numpy as np
 import streamlit as st
 
-from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
+from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.present import summary
 from wdn.present.landmarks import position
-from wdn.present.wording import count, money
+from wdn.present.wording import UNSETTLED, count, limit_scope, money
 from wdn.ui import browser, frame, state
+from wdn.ui.map.day import show_day
 from wdn.ui.messages import guard
-from wdn.ui.results import downloads, explorer, notes, works
-from wdn.ui.results.figures import show_figures
+from wdn.ui.results import downloads, explorer, figures, notes, selection, works
+from wdn.ui.results.caveats import show_caveats
 from wdn.ui.text import escape
 
 
 def show_overview(saved: SavedRun) -> None:
-    notes.show_run_warnings(saved.run)
-    if saved.run.feasible:
-        _recommendation(saved.run)
     _selected_design(saved)
     notes.show_provenance(saved.run)
+
+
+@st.fragment
+@guard()
+def _selected_design(saved: SavedRun) -> None:
+    """All that a click on the front changes. Each part has a fixed place, so none is rebuilt."""
+    run = saved.run
+    design = explorer.chosen(run)
+    top, first, second = st.container(), st.container(), st.container()
+    cards, pictures = (second, first) if browser.is_narrow() else (first, second)
+    with top:
+        simulation = selection.solved(run.study, design)
+        show_caveats(run, design)
+        if simulation:
+            notes.show_violations(simulation)
+        if run.feasible:
+            _recommendation(run)
+    with pictures:
+        _pictures(run, simulation)
+    with cards:
+        _figures(run, design, simulation)
+    with st.container(horizontal=True):
+        downloads.report_button(saved, design)
+        frame.link("trade_offs", "Choose and compare designs")
+        frame.link("optimize", "Search for longer")
+        frame.link("network", "Use your own network")
+    works.show_in_brief(run.study, design)
+    if run.study.brief.whole_run:
+        _day(simulation)
 
 
 def _recommendation(run: Run) -> None:
@@ -32,47 +60,44 @@ def _recommendation(run: Run) -> None:
     reason = "" if run.chosen == run.cheapest else ", where saving and reliability get an equal say"
     advice = f"we recommend the design at {price}{reason}."
     if run.settled is False:
-        advice = f"the best choice so far is the design at {price}. {notes.UNSETTLED}"
+        advice = f"the best choice so far is the design at {price}. {UNSETTLED}"
     with st.container(key="headline", gap=None):
         st.header(escape(summary.headline(run, run.chosen, state.units())), anchor=False)
-        st.markdown(escape(f"For the {pipes} of {study.name}, {advice}"))
+        st.markdown(escape(f"For the {pipes} of {study.name}{limit_scope(study)}, {advice}"))
 
 
-@st.fragment
-@guard()
-def _selected_design(saved: SavedRun) -> None:
-    """All that a click on the front changes."""
-    run = saved.run
-    design = explorer.chosen(run)
-    simulation = simulate(run.study, design)
-    first, second = st.container(), st.container()
-    figures, pictures = (second, first) if browser.is_narrow() else (first, second)
-    with figures:
-        show_figures(simulation, run)
-        notes.show_violations(simulation)
-    with pictures:
-        _pictures(run, simulation)
-    works.show_in_brief(simulation)
-    with st.container(horizontal=True):
-        downloads.report_button(saved, design)
-        frame.link("trade_offs", "Choose and compare designs")
-        frame.link("optimize", "Search for longer")
-        frame.link("network", "Use your own network")
+def _figures(run: Run, design: Design, simulation: Simulation | None) -> None:
+    figures.show_cards(
+        [
+            figures.cost_figure(run, design),
+            figures.reliability_figure(run, design),
+            figures.pressure_figure(simulation),
+            figures.verdict_figure(simulation),
+        ]
+    )
 
 
-def _pictures(run: Run, simulation: Simulation) -> None:
+def _day(simulation: Simulation | None) -> None:
+    title = "**See the day.** Pressures, tanks and pumps, hour by hour."
+    day = st.expander(title, icon=":material/schedule:", key="day", on_change="rerun")
+    if day.open and simulation:
+        with day:
+            show_day(simulation, "overview-day")
+
+
+def _pictures(run: Run, simulation: Simulation | None) -> None:
     if len(run.designs) > 1:
         left, right = st.columns(2, border=True)
         with left:
             _front(run)
         with right:
-            explorer.show_map(simulation)
+            explorer.show_map(run.study, simulation)
         return
-    if run.feasible and run.objective == Objective.FRI:
+    with st.container(border=True):
+        explorer.show_map(run.study, simulation, page_share=1.0)
+    if simulation and run.feasible and run.objective == Objective.FRI:
         reason = simulation.fri_factors.why_zero(run.study.network)
         st.caption(escape(reason or "No dearer design was found to be more reliable."))
-    with st.container(border=True):
-        explorer.show_map(simulation, page_share=1.0)
 
 
 def _front(run: Run) -> None:

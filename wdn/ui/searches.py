@@ -5,14 +5,13 @@ from dataclasses import replace
 from wdn.io.runs.folder import SavedRun
 from wdn.model.run import Run
 from wdn.present.wording import MEASURES, count, duration
-from wdn.search.background.messages import Compiling, Progress, Request
+from wdn.search.background.messages import Progress, Request, Stage
 from wdn.search.background.pool import POOL
 from wdn.ui import hosting, jobs, state
 from wdn.ui.job_queue import Job
 from wdn.ui.jobs import SEARCH
 from wdn.ui.workspace import Focus
 
-COMPILING = "compiling the solver for this computer. That is done once, and kept…"
 SECONDS_TO_HAND_OVER = 2.0
 """A search waits this long for the warm worker of one that was just told to stop."""
 
@@ -59,11 +58,11 @@ def run_in_worker(request: Request, job: Job, after: list[Job | None]) -> Run:
         if other and other is not job:
             other.done.wait(SECONDS_TO_HAND_OVER)
 
-    def report(news: Compiling | Progress) -> None:
-        if isinstance(news, Compiling):
-            job.report(0.0, news.note or COMPILING)
+    def report(news: Stage | Progress) -> None:
+        if isinstance(news, Stage):
+            job.report(news.share, news.words)
         else:
             tried = f"{count(news.evaluations, 'design')} tried in {duration(news.seconds)}."
-            job.report(news.share, tried if news.evaluations else "", news.snapshot)
+            job.report(news.share, tried, news.snapshot)
 
     return POOL.search(request, report, job.cancel)

@@ -33,6 +33,8 @@ WORTH_HIDING = 1.3
 """The rest of a front is hidden only if it would make the axis this many times as long."""
 ROOM = 0.12
 """A mark that is off the scale is drawn this share of the axis beyond the front."""
+NEAR = 0.3
+"""One that is no more than this share farther out is worth a longer axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +193,9 @@ class FrontChart:
             if axis == "cost" and np.isnan(own):
                 columns[axis][row] = high if span else 1.2 * high
                 notes.append("its sizes have no price")
-            elif span and not self.view.whole and not low - span <= own <= high + span:
+            elif (
+                span and not self.view.whole and not low - NEAR * span <= own <= high + NEAR * span
+            ):
                 columns[axis][row] = np.clip(own, low, high)
                 notes.append(f"{columns[words][row]}, off the scale")
         if notes and np.isfinite(columns["value"][row]):

@@ -45,19 +45,24 @@ class _WithoutCaches(pickle.Pickler):
 
 
 @dataclass(frozen=True)
-class Compiling:
-    """The search must wait for the compiler."""
+class Stage:
+    """What takes time before or after the search itself."""
 
-    note: str = ""
-    """What is being compiled, if it is a study's own part of the solver."""
+    words: str
+    share: float = 0.0
+    """Of the budget."""
+
+
+PREPARING = Stage("Checking the model, and what the largest pipes can do…")
+CHECKING = Stage("Checking the result in EPANET…", 1.0)
 
 
 @dataclass(frozen=True)
 class Progress:
-    share: float = 0.0
+    share: float
     """Of the budget."""
-    evaluations: int = 0
-    seconds: float = 0.0
+    evaluations: int
+    seconds: float
     snapshot: Run | None = None
     """Sent now and then, if the result has changed. It has no history."""
 
@@ -67,5 +72,5 @@ class Failure:
     problems: tuple[str, ...]
 
 
-Reply = Compiling | Progress | Failure | Run
+Reply = Stage | Progress | Failure | Run
 """A failure or a run is the last. Runs travel without their study, which the parent has."""

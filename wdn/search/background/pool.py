@@ -1,5 +1,6 @@
 """Worker processes that are kept warm between searches, and replaced if they die."""
 
+import math
 import pickle
 import queue
 import threading
@@ -10,7 +11,7 @@ from dataclasses import replace
 
 from wdn.model.errors import InputError
 from wdn.model.run import Run
-from wdn.search.background.messages import STOP, Compiling, Failure, Progress, Reply, Request
+from wdn.search.background.messages import CHECKING, STOP, Failure, Progress, Reply, Request, Stage
 from wdn.search.background.pipes import send, start_worker
 
 MOST_IDLE = 4
@@ -20,7 +21,7 @@ SECONDS_TO_STOP = 120.0
 DIED = "The search's process ended before the search did; memory may be short. Try again."
 STUCK = "The search did not stop when it was told to, so its process was ended."
 
-Listener = Callable[[Compiling | Progress], None]
+Listener = Callable[[Stage | Progress], None]
 
 
 class Worker:
@@ -41,6 +42,7 @@ class Worker:
         self.low_priority |= request.low_priority
         self._send(request.packed())
         told_to_stop: float | None = None
+        time_is_up = math.inf
         while True:
             if told_to_stop is None and cancel.is_set():
                 told_to_stop = time.monotonic()
@@ -50,7 +52,11 @@ class Worker:
             try:
                 reply = self._replies.get(timeout=POLL_SECONDS)
             except queue.Empty:
+                if time.monotonic() > time_is_up:
+                    listener(CHECKING)
                 continue
+            if isinstance(reply, Progress) and request.budget.seconds:
+                time_is_up = time.monotonic() + request.budget.seconds - reply.seconds
             match reply:
                 case None:
                     raise InputError(DIED)

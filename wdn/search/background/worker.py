@@ -15,12 +15,22 @@ import numpy as np
 
 from wdn.model.errors import InputError
 from wdn.model.run import Ending, Run
-from wdn.search.background.messages import STOP, Compiling, Failure, Progress, Reply, Request
+from wdn.search.background.messages import (
+    CHECKING,
+    PREPARING,
+    STOP,
+    Failure,
+    Progress,
+    Reply,
+    Request,
+    Stage,
+)
 from wdn.search.background.pipes import connect_to_parent, send
 from wdn.search.compiling import compile_all, compiling_note, is_compiled
 from wdn.search.optimization import optimize
 
 CRASHED = "The search stopped on an unexpected error ({kind}). The server's log has the details."
+FIRST_COMPILE = "Compiling the solver. That happens once on a computer, in a minute at most."
 LOW_PRIORITY = 15
 LEAST_PAUSE, MOST_PAUSE, PAUSE_SHARE = 0.5, 5.0, 0.3
 """Snapshots come at a share of the time so far, as a front changes less and less."""
@@ -40,7 +50,7 @@ def main() -> None:
 
     reply = partial(send, connect_to_parent(take))
     if not is_compiled():
-        reply(Compiling())
+        reply(Stage(FIRST_COMPILE))
     compile_all()
     while True:
         reply(_answer(*inbox.get(), reply))
@@ -60,9 +70,9 @@ def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], No
     if request.low_priority and sys.platform != "win32":
         os.nice(max(LOW_PRIORITY - os.nice(0), 0))
     if not is_compiled(request.study):
-        reply(Compiling(compiling_note(request.study)))
+        reply(Stage(compiling_note(request.study)))
     compile_all(request.study)
-    reply(Progress())
+    reply(PREPARING)
     reporter, settled = _Reporter(), False
 
     def on_progress(run: Run) -> None:
@@ -71,6 +81,7 @@ def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], No
         if request.until_settled and run.settled and not stop.is_set():
             settled = True
             stop.set()
+            reply(CHECKING)
 
     run = optimize(
         request.study,

@@ -4,10 +4,8 @@ import math
 
 import streamlit as st
 
-from wdn.evaluation.simulation import simulate
 from wdn.model.errors import InputError
 from wdn.model.run import Run
-from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present import summary
 from wdn.present.wording import count
@@ -18,7 +16,8 @@ from wdn.ui.jobs import SEARCH
 from wdn.ui.map.view import network_map
 from wdn.ui.messages import guard, show_problems
 from wdn.ui.optimize import settings
-from wdn.ui.results import explorer, notes
+from wdn.ui.results import explorer, notes, remedies, selection
+from wdn.ui.results.caveats import show_caveats
 from wdn.ui.results.live import show_snapshot
 from wdn.ui.text import escape
 
@@ -28,7 +27,8 @@ SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def show_optimize() -> None:
     study = state.study()
-    notes.show_warnings(notes.supply_warnings_of(study))
+    with st.container(key="caveats"):
+        obstacles = remedies.show_obstacles(study)
     left, right = st.columns([1, 2], border=True)
     advanced = st.expander("Advanced: published set-ups, the seed and the method's settings")
     with advanced:
@@ -53,7 +53,7 @@ def show_optimize() -> None:
     with left, guard():
         _run_button(request)
     with right:
-        run = _search(study)
+        run = _search(study, obstacles)
     if run and run.history:
         history = st.expander("How the search went", key="history", on_change="rerun")
         if history.open:
@@ -77,7 +77,7 @@ def _run_button(request: Request | None) -> None:
         st.rerun()
 
 
-def _search(study: Study) -> Run | None:
+def _search(study: Study, obstacles: list[str]) -> Run | None:
     """Shows the search under way, or the last one. Returns the run if it has ended."""
     job = jobs.current(SEARCH, study)
     if job:
@@ -85,7 +85,7 @@ def _search(study: Study) -> Run | None:
     if job and job.active:
         return None
     if job and job.result:
-        _result(job.result)
+        _result(job.result, obstacles)
         return job.result
     _before(study)
     return None
@@ -103,24 +103,25 @@ def _before(study: Study) -> None:
     network_map(study, key="search-map", height=MAP_HEIGHT, page_share=2 / 3)
 
 
-def _result(run: Run) -> None:
-    notes.show_run_warnings(run, known=notes.supply_warnings_of(run.study))
+def _result(run: Run, obstacles: list[str]) -> None:
+    design = run.designs[run.chosen]
+    show_caveats(run, design, known=obstacles)
     if run.feasible:
         st.subheader(escape(summary.headline(run, run.chosen, state.units())), anchor=False)
-    else:
-        notes.show_violations(simulate(run.study, run.designs[run.chosen]))
     notes.show_if_unsettled(run)
-    _chart(run)
+    if len(run.designs) > 1:
+        _front(run)
+    elif simulation := selection.solved(run.study, design):
+        notes.show_violations(simulation)
+        network_map(simulation, key="best-map", height=MAP_HEIGHT, page_share=2 / 3)
     notes.show_provenance(run)
-    one = run.objective == Objective.COST or not run.feasible
-    frame.link("trade_offs", "See this design" if one else "Choose a design")
+    frame.link("trade_offs", "Choose a design" if len(run.designs) > 1 else "See this design")
 
 
-def _chart(run: Run) -> None:
-    if run.objective == Objective.COST or not run.feasible:
-        design = simulate(run.study, run.designs[run.chosen])
-        network_map(design, key="best-map", height=MAP_HEIGHT, page_share=2 / 3)
-    else:
-        explorer.whole_front_switch(run)
-        explorer.show_front(run, "result", selected=state.clicked_design())
+@st.fragment
+@guard()
+def _front(run: Run) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Each dot is the most reliable design found for its price: together, the front.")
+        explorer.whole_front_switch(run)
+    explorer.show_front(run, "result", selected=state.clicked_design())

@@ -11,6 +11,7 @@ import streamlit as st
 from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
 from wdn.model.run import Run
+from wdn.model.study import Study
 from wdn.present.charts.front import FrontChart, View, cost_in_view
 from wdn.present.charts.front_layers import CLICK, Layout, front_layers
 from wdn.present.wording import money
@@ -18,7 +19,7 @@ from wdn.ui import browser, state
 from wdn.ui.map.view import Clicked, color_picker, network_map
 from wdn.ui.text import escape
 
-HEIGHT = 430
+HEIGHT, PHONE_MAP_HEIGHT = 400, 300
 CHART_ROUND, DRAWN, WHOLE = "front-round", "fronts-drawn", "whole-front"
 DRAWINGS_REMEMBERED = 3
 """A click may be on a front that has since been replaced by a better one."""
@@ -91,22 +92,24 @@ def _spec(layout: Layout) -> dict[str, Any]:
 
 
 def show_map(
-    simulation: Simulation,
+    study: Study,
+    simulation: Simulation | None,
     page_share: float = 0.5,
     on_click: Callable[[Clicked], None] | None = None,
     marked_links: Collection[str] = (),
-) -> Simulation:
-    """Returns the load case that is shown, as a simulation of its own."""
+) -> Simulation | None:
+    """Returns the load case that is shown. Until the design is solved, the map is bare."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("The selected design", anchor=False)
+        st.subheader("The selected design" if simulation else "Solving the design…", anchor=False)
         color = color_picker("map-color")
-    shown = _pick_case(simulation)
-    room = 0 if len(simulation.cases) == 1 else 52
+    case = _pick_case(study)
+    shown = simulation.cases[case] if simulation else None
+    height = PHONE_MAP_HEIGHT if browser.is_narrow() else HEIGHT - 65
     network_map(
-        shown,
+        shown or study,
         key="design-map",
         color=color,
-        height=HEIGHT - 65 - room,
+        height=height - (52 if len(study.load_cases) > 1 else 0),
         page_share=page_share,
         on_click=on_click,
         marked_links=marked_links,
@@ -114,16 +117,14 @@ def show_map(
     return shown
 
 
-def _pick_case(simulation: Simulation) -> Simulation:
-    if len(simulation.cases) == 1:
-        return simulation
-    cases = {each.case.name: each for each in simulation.cases}
-    name = st.selectbox(
+def _pick_case(study: Study) -> int:
+    if len(study.load_cases) == 1:
+        return 0
+    return st.selectbox(
         "Load case",
-        list(cases),
-        format_func=lambda name: f"Load case: {name}",
-        key=f"case-{simulation.study.fingerprint}",
+        range(len(study.load_cases)),
+        format_func=lambda index: f"Load case: {study.load_cases[index].name}",
+        key=f"case-{study.fingerprint}",
         label_visibility="collapsed",
         persist_state="session",
     )
-    return cases[name]

@@ -5,13 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
+from wdn.evaluation.phrases import clock, span
 from wdn.evaluation.simulation import Simulation
+from wdn.model.arrays import Design
 from wdn.model.run import Run
-from wdn.model.scores import Column, Objective, Scores
-from wdn.present.landmarks import plotted_measure
-from wdn.present.wording import MEASURES, UNKNOWN, measure, money, percent
+from wdn.model.scores import Column, Scores
+from wdn.model.study import Study
+from wdn.present.landmarks import plotted_measure, scores_of
+from wdn.present.wording import MEASURES, UNKNOWN, count, limit_scope, measure, money, percent
 from wdn.ui import state
 from wdn.ui.text import escape
+
+PENDING = "…"
 
 
 @dataclass(frozen=True)
@@ -22,19 +27,6 @@ class Figure:
     explanation: str | None = None
 
 
-def show_figures(simulation: Simulation, run: Run) -> None:
-    """Cost, reliability, least pressure and the verdict, set against the run's cheapest design."""
-    cheapest = run.scores[[run.cheapest]]
-    show_cards(
-        [
-            _cost(simulation, cheapest),
-            _reliability(simulation, plotted_measure(run), cheapest),
-            Figure("Lowest pressure", *least_pressure(simulation)),
-            _verdict(simulation),
-        ]
-    )
-
-
 def show_cards(figures: list[Figure]) -> None:
     grid = st.grid(len(figures), min_column_width=140, border=True)
     for figure in figures:
@@ -43,75 +35,86 @@ def show_cards(figures: list[Figure]) -> None:
             st.caption(escape(figure.detail))
 
 
-def measure_of(simulation: Simulation, objective: Objective) -> float:
-    return float(Scores(simulation.scores[None]).measure(objective)[0])
+def cost_figure(run: Run, design: Design) -> Figure:
+    own, currency = scores_of(run, design), run.study.brief.currency
+    parts = " + ".join(
+        f"{money(amount, currency, short=True)} {name}"
+        for name, amount in cost_parts(run.study, own).items()
+    )
+    details = filter(None, (parts, _extra(run, design, own.cost[0])))
+    return Figure("Cost", money(own.cost[0], currency), "; ".join(details))
 
 
-def cost_parts(simulation: Simulation) -> dict[str, float]:
+def cost_parts(study: Study, scores: Scores) -> dict[str, float]:
     """What is built and what is pumped, if energy is priced."""
-    if simulation.study.brief.pumping is None or simulation.cost is None:
+    cost, energy = scores.table[0, [Column.COST, Column.ENERGY_COST]]
+    if study.brief.pumping is None or np.isnan(cost):
         return {}
-    energy = float(simulation.scores[Column.ENERGY_COST])
-    return {"capital": simulation.cost - energy, "energy": energy}
+    return {"capital": cost - energy, "energy": energy}
+
+
+def is_set_against_cheapest(run: Run, design: Design) -> bool:
+    return run.feasible and not np.array_equal(design, run.designs[run.cheapest])
+
+
+def _extra(run: Run, design: Design, cost: float) -> str:
+    least = run.scores.cost[run.cheapest]
+    if not is_set_against_cheapest(run, design):
+        return "the cheapest found" if run.feasible else ""
+    if not least:
+        return "the cheapest costs nothing"
+    share = cost / least - 1
+    return f"{percent(abs(share))} {'less' if share < 0 else 'more'} than the cheapest"
+
+
+def reliability_figure(run: Run, design: Design) -> Figure:
+    objective, units = plotted_measure(run), state.units()
+    value = measure(scores_of(run, design).measure(objective)[0], objective, units)
+    base = measure(run.scores.measure(objective)[run.cheapest], objective, units)
+    detail = f"the cheapest design has {base}" if is_set_against_cheapest(run, design) else ""
+    return Figure(MEASURES[objective].title, value, detail, MEASURES[objective].explanation)
+
+
+def pressure_figure(simulation: Simulation | None) -> Figure:
+    return Figure("Lowest pressure", *(least_pressure(simulation) if simulation else (PENDING, "")))
 
 
 def least_pressure(simulation: Simulation) -> tuple[str, str]:
-    """The lowest pressure in any load case, and where it is, of the junctions with a limit."""
-    network = simulation.study.network
-    pressures = np.array([case.pressure for case in simulation.cases])
-    counted = np.array([np.isfinite(case.bounds.min_pressure) for case in simulation.cases])
-    counted = counted if counted.any() else np.broadcast_to(~network.is_source, counted.shape)
-    if not simulation.converged or not counted.any():
+    """The lowest pressure at any time, and where it is, of the junctions with a limit."""
+    if not simulation.converged:
         return UNKNOWN, ""
-    lowest = np.where(counted, pressures, np.inf)
-    case, node = np.unravel_index(lowest.argmin(), lowest.shape)
-    when = f", {simulation.cases[case].case.name}" if len(lowest) > 1 else ""
-    pressure = state.units().pressure.format(lowest[case, node])
-    return pressure, f"at junction {network.nodes[node].id}{when}"
+    network, moments = simulation.study.network, list(simulation.cases)
+    if simulation.run:
+        lowest = np.nan_to_num(simulation.run.lowest_pressures, nan=np.inf)
+        moments.insert(0, simulation.at_step(int(lowest.argmin())))
+    pressures = np.array([each.pressure for each in moments])
+    counted = np.array([np.isfinite(each.bounds.min_pressure) for each in moments])
+    counted = counted if counted.any() else np.broadcast_to(~network.is_source, counted.shape)
+    if not counted.any():
+        return UNKNOWN, ""
+    row, node = np.unravel_index(np.where(counted, pressures, np.inf).argmin(), pressures.shape)
+    moment = moments[row]
+    when = moment.case.name if moment.seconds is None else clock(moment.seconds)
+    place = f"at junction {network.nodes[node].id}{f', {when}' if len(moments) > 1 else ''}"
+    if moment.solution.cut_off[node]:
+        return "No water", place
+    return state.units().pressure.format(pressures[row, node]), place
 
 
-def _cost(simulation: Simulation, cheapest: Scores) -> Figure:
-    currency = simulation.study.brief.currency
-    parts = " + ".join(
-        f"{money(amount, currency, short=True)} {name}"
-        for name, amount in cost_parts(simulation).items()
-    )
-    details = filter(None, (parts, _extra(simulation.cost, cheapest)))
-    return Figure("Cost", money(simulation.cost, currency), "; ".join(details))
-
-
-def _extra(cost: float | None, cheapest: Scores) -> str:
-    if not cheapest.feasible[0] or cost is None:
-        return ""
-    if _same_price(cost, cheapest):
-        return "the cheapest found"
-    if not cheapest.cost[0]:
-        return "the cheapest costs nothing"
-    share = cost / cheapest.cost[0] - 1
-    return f"{percent(abs(share))} {'more' if share > 0 else 'less'} than the cheapest"
-
-
-def _same_price(cost: float | None, other: Scores) -> bool:
-    """Two solvers differ a little on the energy."""
-    slack = 1e-9 * other.cost[0] + 1e-3 * other.table[0, Column.ENERGY_COST]
-    return cost is not None and abs(cost - other.cost[0]) <= slack
-
-
-def _reliability(simulation: Simulation, objective: Objective, cheapest: Scores) -> Figure:
-    about, units = MEASURES[objective], state.units()
-    base = measure(cheapest.measure(objective)[0], objective, units)
-    differs = cheapest.feasible[0] and not _same_price(simulation.cost, cheapest)
-    value = measure(measure_of(simulation, objective), objective, units)
-    detail = f"the cheapest design has {base}" if differs else ""
-    return Figure(about.title, value, detail, about.explanation)
-
-
-def _verdict(simulation: Simulation) -> Figure:
-    broken, study = len(simulation.violations), simulation.study
+def verdict_figure(simulation: Simulation | None) -> Figure:
+    if simulation is None:
+        return Figure("Limits", PENDING)
+    broken = len(simulation.violations)
     verdict = "All met" if simulation.feasible else f"{broken:,} broken" if broken else "Not solved"
-    cases = len(study.load_cases)
-    if study.brief.whole_run:
-        scope = "hour after hour" + (f", and in {cases} load cases" if cases > 1 else "")
-    else:
-        scope = f"over {cases} load cases" if cases > 1 else "at the design demand"
-    return Figure("Limits", verdict, scope)
+    return Figure("Limits", verdict, _scope(simulation))
+
+
+def _scope(simulation: Simulation) -> str:
+    study, cases = simulation.study, len(simulation.study.load_cases)
+    parts = [
+        f"all through {span(simulation.run.plan.horizon)}" if simulation.run else "",
+        f"in {cases} load cases" if cases > 1 else "",
+        limit_scope(study).strip(),
+        f"eased at {count(len(study.brief.eased), 'junction')}" if study.brief.eased else "",
+    ]
+    return ", ".join(filter(None, parts)) or "at the design demand"

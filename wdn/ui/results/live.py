@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from wdn.evaluation.simulation import simulate
 from wdn.model.run import Run
+from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.wording import count, duration, money
 from wdn.ui import first_look, jobs, state
 from wdn.ui.job_queue import Job
 from wdn.ui.map.view import network_map
-from wdn.ui.results import explorer, notes
+from wdn.ui.results import explorer, remedies, selection
 from wdn.ui.text import escape
 
 CHART_HEIGHT = explorer.HEIGHT - 70
@@ -21,7 +21,8 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
     if job is state.workspace().looks.get(study):
         most = duration(first_look.MOST_SECONDS)
         until = f"The search goes on until its choice has settled, for {most} at most."
-    notes.show_warnings(notes.supply_warnings_of(study))
+    with st.container(key="caveats"):
+        remedies.show_obstacles(study, Objective.FRI)
     with st.container(key="improving", gap=None):
         st.header("Still improving: no recommendation yet", anchor=False)
         st.markdown(f"{until} You can click any dot meanwhile.")
@@ -33,9 +34,10 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
             st.subheader(escape(study.name), anchor=False)
             network_map(study, key="bare-map", height=CHART_HEIGHT, page_share=0.5)
         else:
-            simulation = simulate(study, design)
-            explorer.show_map(simulation)
-            st.caption(escape(f"It costs {money(simulation.cost, study.brief.currency)}."))
+            simulation = selection.solved(study, design)
+            explorer.show_map(study, simulation)
+            if simulation:
+                st.caption(escape(f"It costs {money(simulation.cost, study.brief.currency)}."))
 
 
 def show_snapshot(run: Run) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from textwrap import shorten
 
 import streamlit as st
 
@@ -9,15 +10,17 @@ from wdn.evaluation.simulation import Simulation
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present import summary
-from wdn.present.wording import count, violation_text
+from wdn.present.wording import UNSETTLED, count, violation_text
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.text import escape
 from wdn.whatif.feasibility import supply_warnings
+from wdn.whatif.whole_day import MEND
 
 MOST_VIOLATIONS_SHOWN = 6
 MOST_WARNINGS_SHOWN = 2
-UNSETTLED = "The search had not settled when it ended, so a longer one may find a better design."
+LONGEST_WARNING = 400
+WHOLE_RUN_OPTION = "--hour all"
 
 
 @lru_cache(maxsize=16)
@@ -26,13 +29,27 @@ def supply_warnings_of(study: Study) -> list[str]:
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
-    """The first few in full, and the rest a click away."""
-    first, rest = warnings[:MOST_WARNINGS_SHOWN], warnings[MOST_WARNINGS_SHOWN:]
+    """The first few, and the rest a click away, as is all of a long one."""
+    full = [_for_a_page(warning) for warning in warnings]
+    first = [
+        shorten(each, LONGEST_WARNING, placeholder=" …") for each in full[:MOST_WARNINGS_SHOWN]
+    ]
     if first:
         st.warning(bullets(first), icon=":material/warning:")
-    if rest:
-        with st.expander(count(len(rest), "more warning"), icon=":material/warning:"):
+    cut = [each for each in full[:MOST_WARNINGS_SHOWN] if len(each) > LONGEST_WARNING]
+    if rest := [*cut, *full[MOST_WARNINGS_SHOWN:]]:
+        title = "The warnings in full" if cut else count(len(rest), "more warning")
+        with st.expander(title, icon=":material/warning:"):
             st.markdown(bullets(rest))
+
+
+def _for_a_page(warning: str) -> str:
+    """A page has a button where the command line has an option."""
+    return (
+        warning.removesuffix(f" {MEND}")
+        .replace(f"use {WHOLE_RUN_OPTION}", "design for the whole run")
+        .replace(f"Use {WHOLE_RUN_OPTION}", "Design for the whole run")
+    )
 
 
 def show_if_unsettled(run: Run) -> None:
@@ -40,16 +57,7 @@ def show_if_unsettled(run: Run) -> None:
         st.caption(f":material/hourglass_top: {UNSETTLED}")
 
 
-def show_run_warnings(run: Run, known: Sequence[str] = ()) -> None:
-    """`known` are the warnings that the page has shown already."""
-    if not run.feasible:
-        st.error(
-            "**No design that was tried meets every limit.** This is the one that came nearest. "
-            "Search for longer, add larger sizes to the catalogue, or ease the limits on the "
-            "Network page.",
-            icon=":material/error:",
-        )
-    show_warnings([warning for warning in run.warnings if warning not in known])
+def show_disagreement(run: Run) -> None:
     if run.check and run.check.disagreements:
         message = f"**{escape(summary.agreement(run))}**\n\n{bullets(run.check.disagreements, 5)}"
         st.warning(message, icon=":material/rule:")
@@ -70,7 +78,7 @@ def show_violations(simulation: Simulation) -> None:
     if not simulation.violations:
         return
     lines = [
-        f"{'Pipe' if violation.limit.endswith('velocity') else 'Junction'} {violation.place}: "
+        f"{violation.kind.element.capitalize()} {violation.place}: "
         + violation_text(violation, simulation.study, state.units())
         for violation in simulation.violations
     ]

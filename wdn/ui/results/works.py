@@ -5,7 +5,6 @@ from collections import Counter
 import pandas as pd
 import streamlit as st
 
-from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
 from wdn.model.study import Study
@@ -22,10 +21,9 @@ def is_reinforcement(study: Study) -> bool:
     return any(Action.LEAVE in rule.actions for rule in study.brief.rules)
 
 
-def show_in_brief(simulation: Simulation) -> None:
+def show_in_brief(study: Study, design: Design) -> None:
     """For a reinforcement: one line, which opens to the list."""
-    study, design = simulation.study, simulation.design
-    if design is None or not is_reinforcement(study):
+    if not is_reinforcement(study):
         return
     works = list_of_works(study, design)
     if not works:

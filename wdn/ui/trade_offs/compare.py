@@ -5,17 +5,18 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
-from wdn.model.scores import Objective
+from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
 from wdn.present.charts.radar import suits_radar
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
-from wdn.present.wording import MEASURES, UNKNOWN, measure, money
+from wdn.present.wording import MEASURES, UNKNOWN, measure, meets_every_limit, money
 from wdn.ui import jobs, state
 from wdn.ui.job_queue import Job
-from wdn.ui.results.figures import cost_parts, least_pressure, measure_of
+from wdn.ui.results import selection
+from wdn.ui.results.figures import cost_parts, least_pressure
 from wdn.ui.text import escape
 from wdn.ui.trade_offs import differences
 from wdn.whatif.failures import Failures, pipe_failures
@@ -32,7 +33,10 @@ def show_comparison(saved: SavedRun, selected: Design) -> None:
     if not picked:
         st.info("Pick the designs to compare.", icon=":material/info:")
         return
-    simulations = {name: simulate(study, design) for name, design in picked.items()}
+    simulations = selection.all_solved(study, picked)
+    if simulations is None:
+        st.caption("Solving the designs…")
+        return
     if model := as_it_stands(study):
         simulations = {str(Landmark.AS_IT_STANDS): model, **simulations}
     designs = {name: each.design for name, each in simulations.items()}
@@ -77,16 +81,16 @@ def _pick(saved: SavedRun, selected: Design) -> dict[str, Design]:
 
 def _column(simulation: Simulation, failures: Failures | None) -> dict[str, str]:
     units = state.units()
-    currency = simulation.study.brief.currency
+    currency, scores = simulation.study.brief.currency, Scores(simulation.scores[None])
     column = {"Cost": money(simulation.cost, currency)}
-    for name, amount in cost_parts(simulation).items():
+    for name, amount in cost_parts(simulation.study, scores).items():
         column[f"of which {name}"] = money(amount, currency)
     for objective in list(Objective)[1:]:
-        column[MEASURES[objective].title] = measure(
-            measure_of(simulation, objective), objective, units
-        )
+        column[MEASURES[objective].title] = measure(scores.measure(objective)[0], objective, units)
     column["Lowest pressure"] = " ".join(least_pressure(simulation))
-    column["Meets every limit"] = "yes" if simulation.feasible else "no"
+    column[meets_every_limit(simulation.study).capitalize()] = (
+        "yes" if simulation.feasible else "no"
+    )
     if failures and failures.complete and len(failures.table):
         column["Demand served with one pipe out, on average"] = f"{failures.mean_served:.1%}"
         for label, among in (("pipe", failures), ("pipe in a loop", failures.looped)):

@@ -9,8 +9,9 @@ from wdn.model.brief import Choice
 from wdn.model.errors import listing
 from wdn.model.run import Run
 from wdn.model.study import Study
-from wdn.ui import first_look, state
+from wdn.ui import state
 from wdn.ui.map.view import Clicked
+from wdn.ui.results.remedies import search_again
 from wdn.ui.text import escape
 
 PIPE = "pipe-to-lock"
@@ -70,7 +71,4 @@ def _lock_controls(run: Run, index: int, option: int) -> None:
 
 
 def _search_again(run: Run, locked: Mapping[str, Choice]) -> None:
-    state.set_study(run.study.revised(locked=locked))
-    if state.current_run() is None:
-        first_look.start(state.study(), run.objective)
-    st.rerun()
+    search_again(run.study.revised(locked=locked), run.objective)

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.run import Run
@@ -15,12 +15,19 @@ from wdn.present.charts.front import View
 from wdn.present.landmarks import plotted_measure, position
 from wdn.present.wording import MEASURES
 from wdn.ui import browser, frame, state
+from wdn.ui.map.day import show_day
 from wdn.ui.messages import guard
-from wdn.ui.results import downloads, explorer, notes, works
-from wdn.ui.results.figures import show_figures
+from wdn.ui.results import downloads, explorer, figures, notes, selection, works
+from wdn.ui.results.caveats import show_caveats
 from wdn.ui.text import distinct, escape
 from wdn.ui.trade_offs import compare, locks, membership, rules, saved_runs, shortlist, tables
 
+OF_ONE_MOMENT = {
+    "Pipes": tables.show_pipes,
+    "Junctions": tables.show_junctions,
+    "Reliability explained": membership.show_membership,
+}
+TABS = ("Works", "Compare", "See the day", *OF_ONE_MOMENT, "Downloads")
 RELIABILITY_MEASURES: list[Objective] = [each for each in Objective if each != Objective.COST]
 
 
@@ -34,7 +41,6 @@ def show_trade_offs(saved: SavedRun | None) -> None:
         st.space("stretch")
     if saved is None:
         return
-    notes.show_run_warnings(saved.run)
     notes.show_if_unsettled(saved.run)
     _selected_design(toolbar)
     notes.show_provenance(saved.run)
@@ -48,13 +54,17 @@ def _selected_design(toolbar: DeltaGenerator) -> None:
     if saved is None:
         return
     run, picked = saved.run, None
-    first, second = st.container(), st.container()
+    top, first, second = st.container(key="caveats"), st.container(), st.container()
     controls, pictures = (second, first) if browser.is_narrow() else (first, second)
     if len(run.designs) > 1:
         with controls.container(border=True):
             picked = rules.choose_by_rule(run)
     design = explorer.chosen(run)
-    simulation = simulate(run.study, design)
+    with top:
+        simulation = selection.solved(run.study, design)
+        show_caveats(run, design)
+        if simulation:
+            notes.show_violations(simulation)
     with toolbar:
         downloads.report_button(saved, design)
 
@@ -63,12 +73,20 @@ def _selected_design(toolbar: DeltaGenerator) -> None:
         _front(saved, design, picked)
     with right:
         marked = locks.marked_links(run.study)
-        shown = explorer.show_map(simulation, on_click=locks.take_click, marked_links=marked)
+        shown = explorer.show_map(
+            run.study, simulation, on_click=locks.take_click, marked_links=marked
+        )
         locks.show_locks(run, design)
-    show_figures(simulation, run)
-    notes.show_violations(simulation)
+    figures.show_cards(
+        [
+            figures.cost_figure(run, design),
+            figures.reliability_figure(run, design),
+            figures.pressure_figure(simulation),
+            figures.verdict_figure(simulation),
+        ]
+    )
     _next_steps(saved, design)
-    _details(saved, design, shown)
+    _details(saved, design, simulation, shown)
 
 
 def _open_runs() -> tuple[dict[str, SavedRun], dict[str, str]]:
@@ -168,19 +186,24 @@ def _step_button(label: str, icon: str, run: Run, index: int) -> None:
     st.button(label, icon=icon, on_click=explorer.choose, args=(design,), disabled=not on_front)
 
 
-def _details(saved: SavedRun, design: Design, shown: Simulation) -> None:
+def _details(
+    saved: SavedRun, design: Design, simulation: Simulation | None, shown: Simulation | None
+) -> None:
+    """`shown` is the load case that is on the map."""
     study = saved.run.study
-    views = {
-        "Compare": lambda: compare.show_comparison(saved, design),
-        "Works": lambda: works.show_list(study, design),
-        "Pipes": lambda: tables.show_pipes(shown),
-        "Junctions": lambda: tables.show_junctions(shown),
-        "Reliability explained": lambda: membership.show_membership(shown),
-        "Downloads": lambda: downloads.show_downloads(saved, design),
-    }
-    first = "Works" if works.is_reinforcement(study) else "Pipes"
-    tabs = st.tabs(list(views), default=first, key="details", on_change="rerun")
-    for tab, view in zip(tabs, views.values(), strict=True):
-        if tab.open:
-            with tab, guard():
-                view()
+    names = [name for name in TABS if name != "See the day" or study.brief.whole_run]
+    tabs = st.tabs(names, key="details", on_change="rerun")
+    name, tab = next((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open)
+    with tab, guard():
+        if name == "Works":
+            works.show_list(study, design)
+        elif name == "Compare":
+            compare.show_comparison(saved, design)
+        elif name == "Downloads":
+            downloads.show_downloads(saved, design)
+        elif simulation is None or shown is None:
+            st.caption("Solving the design…")
+        elif name == "See the day":
+            show_day(simulation, "day")
+        else:
+            OF_ONE_MOMENT[name](shown)

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.limit_kinds import Element
 from wdn.model.units import Unit
 from wdn.present.wording import violation_text
 from wdn.ui import state
@@ -33,7 +34,7 @@ def show_pipes(simulation: Simulation) -> None:
     }
     twins = np.array([link.parallel_to is not None for link in study.network.links])
     unbuilt_twin = twins[study.network.is_pipe] & (links.diameter == 0)
-    _show(words, quantities, _breaches(simulation, "velocity"), links.index[~unbuilt_twin])
+    _show(words, quantities, _breaches(simulation, Element.PIPE), links.index[~unbuilt_twin])
 
 
 def show_junctions(simulation: Simulation) -> None:
@@ -47,7 +48,9 @@ def show_junctions(simulation: Simulation) -> None:
         "Least allowed": (nodes.min_pressure, units.pressure),
         "To spare": (nodes.pressure - nodes.min_pressure, units.pressure),
     }
-    _show({"Junction": nodes.index}, quantities, _breaches(simulation, "pressure"), nodes.index)
+    _show(
+        {"Junction": nodes.index}, quantities, _breaches(simulation, Element.JUNCTION), nodes.index
+    )
 
 
 def _decisions(simulation: Simulation) -> dict[str, str]:
@@ -59,10 +62,10 @@ def _decisions(simulation: Simulation) -> dict[str, str]:
     }
 
 
-def _breaches(simulation: Simulation, quantity: str) -> dict[str, str]:
+def _breaches(simulation: Simulation, element: Element) -> dict[str, str]:
     found = defaultdict(list)
     for violation in simulation.violations:
-        if violation.limit.endswith(quantity):
+        if violation.kind.element == element:
             found[violation.place].append(
                 violation_text(violation, simulation.study, state.units())
             )
