@@ -3,7 +3,9 @@
 import pytest
 
 import wdn
-from tests.day import bores, cheapest, edited
+from tests.cli.running import wdn as command
+from tests.day import CASES, bores, cheapest, edited
+from wdn.whatif.feasibility import supply_warnings
 
 HILL = (
     ("A 10 12 DAY", "A 10 12 DAY\nHILL 45 1"),
@@ -27,6 +29,20 @@ def test_a_junction_above_every_source_is_eased_with_a_plain_warning(tmp_path):
     run = cheapest(study)
     assert run.feasible
     assert any("below zero at junction HILL" in each for each in run.warnings)
+
+
+def test_a_junction_that_only_just_escapes_easing_is_named(tmp_path):
+    study = edited("day_pattern", tmp_path, *HILL, ("A 10 12", "A 39.7 12"), ease_limits=True)
+    assert list(study.brief.eased) == ["HILL"]
+    assert any(each.startswith("At junction A the least") for each in supply_warnings(study))
+
+
+def test_a_search_that_fails_points_to_easing_and_not_to_the_whole_run(tmp_path):
+    edited("day_pattern", tmp_path, *HILL)
+    words = "--catalog", CASES / "prices.csv", "--min-pressure", 20, "--max-evaluations", 100
+    warnings = command("optimize", tmp_path / "edited.inp", *words, "--json").json["warnings"]
+    assert any("--ease-limits" in each for each in warnings)
+    assert not any("fails in EPANET's run" in each for each in warnings)
 
 
 def test_limits_that_can_be_met_stay():

@@ -6,7 +6,7 @@ import math
 from wdn.cli.period_output import print_period
 from wdn.cli.terminal import print_table, say
 from wdn.evaluation.compliance import compliance
-from wdn.evaluation.phrases import clock
+from wdn.evaluation.phrases import clock, hour_name
 from wdn.evaluation.simulation import Simulation
 from wdn.model.measures import MEASURES
 from wdn.model.moment import varies
@@ -47,7 +47,7 @@ def print_hour(study: Study, lead: str) -> None:
     if study.brief.whole_run:
         say(f"{lead} the whole run, with reliability measured at {clock(network.hour * 3600)}.")
     elif network.hour or varies(network):
-        say(f"{lead} one moment: hour {network.hour:g}.")
+        say(f"{lead} one moment: {hour_name(network.hour)}.")
 
 
 def cost_parts(study: Study, cost: float | None, energy: float | None) -> dict[str, float | None]:
@@ -61,6 +61,9 @@ def print_verdict(simulation: Simulation, units: UnitSystem) -> None:
     """Cost, reliability, and how the design stands against each limit."""
     if simulation.cost is not None:
         say(f"Cost: {_cost_text(simulation)}")
+    elif simulation.energy_cost is not None:
+        currency = simulation.study.brief.currency
+        say(f"Present value of pumping: {money(simulation.energy_cost, currency)}")
     for objective, declared in MEASURES.items():
         if declared.key in simulation.metrics:
             say(f"{declared.title}: {measure(simulation.metrics[declared.key], objective, units)}")

@@ -22,8 +22,10 @@ from wdn.search.published.presets import Setup
 from wdn.search.registry import OPTIMIZERS
 from wdn.search.runner import check_request
 from wdn.search.settings import allowed
+from wdn.whatif.easing import would_help
 from wdn.whatif.feasibility import supply_warnings
 
+EASE = "To lower the least pressure only where no sizing can meet it, add --ease-limits."
 UNSETTLED = (
     "The result had not settled: the search was still improving it. "
     "Give it longer with --time-limit."
@@ -157,6 +159,8 @@ def _warnings(run: Run) -> list[str]:
         warnings += [f"EPANET disagrees. {each}" for each in run.check.disagreements]
     if not run.feasible:
         warnings.append("No feasible design was found. The one shown comes nearest to the limits.")
+        if would_help(simulate(run.study, run.designs[run.chosen])):
+            warnings.append(EASE)
     return list(dict.fromkeys(warnings))
 
 

@@ -12,6 +12,11 @@ def clock(seconds: float) -> str:
     return f"{time} on day {day + 1}" if day else time
 
 
+def hour_name(hour: float) -> str:
+    """As "hour 9", or "hour 82.42"."""
+    return f"hour {round(hour, 2):g}"
+
+
 def span(seconds: float) -> str:
     """A length of time, as "40 min", "8.2 h" or "7 days"."""
     if seconds < 3600:

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 
-from wdn.evaluation.phrases import breach_text
+from wdn.evaluation.phrases import breach_text, hour_name
 from wdn.evaluation.standing import Violation
 from wdn.model.measures import MEASURES, Objective, find_objective
 from wdn.model.moment import varies
@@ -83,7 +83,7 @@ def limit_scope(study: Study) -> str:
     """What must follow "meets every limit", wherever that means less than "works all day"."""
     if study.brief.whole_run or not varies(study.file_network):
         return ""
-    return f" at hour {study.network.hour:g} alone"
+    return f" at {hour_name(study.network.hour)} alone"
 
 
 def meets_every_limit(study: Study) -> str:

@@ -27,8 +27,9 @@ def ease_limits(study: Study) -> Study:
     A junction that no water reaches is not eased: no limit would mend that.
     """
     plain = study.revised(eased={}) if study.brief.eased else study
-    own = simulate(plain, rounded_up(plain) if plain.decisions else None)
-    reached = _short_pressures(_best_attempt(plain, own))
+    usual = plain.revised(fire=None, min_burst_share=None)
+    own = simulate(usual, rounded_up(usual) if usual.decisions else None)
+    reached = _short_pressures(_best_attempt(usual, own))
     eased = np.where(reached < 0, reached - MARGIN, np.maximum(reached - MARGIN, 0))
     as_it_is = _short_pressures(own)
     eased = np.where(as_it_is > eased - NEAR, np.minimum(eased, as_it_is - 0.01), eased)
@@ -54,6 +55,27 @@ def eased_warnings(study: Study) -> list[str]:
             "that takes a pump or a higher source, unless the model has a slip in its levels."
         )
     return warnings
+
+
+def narrow_margin_warnings(largest: Simulation) -> list[str]:
+    """Beside the junctions that are eased lie some that only just escape it, and cost the most."""
+    study, spare = largest.study, np.full(len(largest.study.network.nodes), np.inf)
+    for _, standing, _ in largest.distinct_standings():
+        if standing.kind.name == "min_pressure":
+            spare = np.minimum(spare, -standing.overshoot)
+    ids = [study.network.nodes[i].id for i in np.flatnonzero((spare >= 0) & (spare < MARGIN))]
+    ids = [each for each in ids if each not in study.brief.eased]
+    if not ids or not study.brief.eased:
+        return []
+    return [
+        f"At junction {listing(ids)} the least pressure can be met, but with under {MARGIN:g} m to "
+        "spare however large the pipes. Accepting a little less there may save much."
+    ]
+
+
+def would_help(result: Simulation) -> bool:
+    """Whether to suggest easing to the owner of a design that fails."""
+    return not result.study.brief.eased and bool(np.isfinite(_short_pressures(result)).any())
 
 
 def _short_pressures(result: Simulation) -> Floats:

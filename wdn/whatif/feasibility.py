@@ -13,7 +13,7 @@ from wdn.model.errors import listing
 from wdn.model.limit_kinds import LIMIT_KINDS, When
 from wdn.model.limits import Limits
 from wdn.model.study import Study
-from wdn.whatif.easing import eased_warnings
+from wdn.whatif.easing import eased_warnings, narrow_margin_warnings
 from wdn.whatif.profile import head_profile
 from wdn.whatif.run_feasibility import largest_failure, own_failure, simulate_own_sizes
 
@@ -56,6 +56,7 @@ def _shortages(study: Study) -> Iterator[str]:
         step = int(least.step[least.excess.argmax()])
         when = f"At {clock(largest.run.period.seconds[step])}: " * bool(largest.run.plan.horizon)
         yield from (when + warning for warning in _warnings(largest.at_step(step)))
+    yield from narrow_margin_warnings(largest)
     for case in largest.cases:
         if case.run is None or case.case.limits != Limits():
             label = f"Load case '{case.case.name}': " * (len(largest.cases) > 1)

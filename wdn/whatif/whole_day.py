@@ -8,7 +8,7 @@ import numpy as np
 from wdn.evaluation.following import follow
 from wdn.evaluation.guards import changed_bounds, own_sizes
 from wdn.evaluation.judged_run import JudgedRun
-from wdn.evaluation.phrases import clock, placed_breach, span
+from wdn.evaluation.phrases import clock, hour_name, placed_breach, span
 from wdn.evaluation.run_plan import WEEK, emptied, run_plan
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.solving import StateSolver
@@ -40,7 +40,9 @@ def design_warnings(study: Study, design: Design | None) -> list[str]:
         leaning = [] if run_plan(study).horizon else _tank_warnings(study, design)
         return [*_horizon_warnings(study), *leaning]
     if varies(study.file_network):
-        return [*_run_failure(study, design), *hour_warnings(study)]
+        # For a design that fails at its own hour, the whole run is no remedy.
+        works = simulate(study, design, emergencies=False).feasible
+        return [*(_run_failure(study, design) if works else ()), *hour_warnings(study)]
     return _tank_warnings(study, design)
 
 
@@ -66,12 +68,12 @@ def hour_warnings(study: Study) -> list[str]:
 def hour_text(network: Network) -> str:
     """As "hour 0 alone, when demand is 17% of the peak at hour 9"."""
     demand, peak = demand_by_hour(network), peak_hour(network)
-    now, alone = np.maximum(network.state.demand, 0).sum(), f"hour {network.hour:g} alone"
+    now, alone = np.maximum(network.state.demand, 0).sum(), f"{hour_name(network.hour)} alone"
     if min(demand.values()) >= demand[peak]:
         return alone
     if now >= demand[peak] * (1 - 1e-6):
         return f"{alone}, the hour of peak demand"
-    return f"{alone}, when demand is {now / demand[peak]:.0%} of the peak at hour {peak:g}"
+    return f"{alone}, when demand is {now / demand[peak]:.0%} of the peak at {hour_name(peak)}"
 
 
 def first_failure(run: JudgedRun, violations: tuple[Violation, ...]) -> str | None:
@@ -148,7 +150,7 @@ def _tank_warnings(study: Study, design: Design | None) -> list[str]:
     network = study.network
     if not any(node.tank for node in network.nodes):
         return []
-    result: Simulation = simulate(study, design).cases[0]
+    result: Simulation = simulate(study, design, emergencies=False).cases[0]
     with StateSolver(network) as hydraulics:
         [own] = hydraulics.solve([result.case.apply(network, own_sizes(study))])
     if not result.solution.converged or not own.converged:
