@@ -63,7 +63,7 @@ def day_figure(simulation: Simulation, units: UnitSystem) -> DayFigure | None:
 
 def _figure(plot: Plot, x: Axis) -> LineFigure:
     every = np.concatenate([list(plot.guides.values()), *(line[1] for line in plot.lines.values())])
-    y, lines = Axis.around(plot.title, every, BOTTOM, TOP), []
+    y, lines = Axis.around(plot.title, every, BOTTOM, TOP), list[tuple[str, str]]()
     for (hours, values), color in zip(plot.lines.values(), RUN_COLORS, strict=False):
         if plot.stepped:
             hours, values = np.repeat(hours, 2)[1:], np.repeat(values, 2)[:-1]

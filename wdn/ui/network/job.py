@@ -15,7 +15,7 @@ from wdn.model.study import Study
 from wdn.present.map.coloring import PERCENT
 from wdn.ui import frame, state
 from wdn.ui.messages import show_problems
-from wdn.ui.network.editing import adopt, figure_input, widget_key
+from wdn.ui.network.editing import adopt, figure_input
 from wdn.ui.network.picking import Picks
 
 GROWTH = "Growth"
@@ -95,7 +95,7 @@ def ask_job(study: Study) -> Picks | None:
         picks.show()
     wanted = Scope(picks.pipes if picks else None, actions)
 
-    brief = _ask_demands(study)
+    brief = _ask_demands(study, key)
     if wanted == now and brief == study.brief:
         if study.decisions:
             frame.link("optimize", "Find the works" if kind == Kind.REINFORCE else "Size the pipes")
@@ -131,14 +131,14 @@ def _ask_works(now: Scope, key: str) -> tuple[frozenset[Action], bool]:
     return usual if unchanged else frozenset([Action.LEAVE, *works]), some
 
 
-def _ask_demands(study: Study) -> Brief:
+def _ask_demands(study: Study, key: str) -> Brief:
     """The brief with the least pressure and the growth that are typed."""
     brief, (first, second) = study.brief, st.columns(2)
     if brief.limits.min_head is None:
         with first:
-            key, unit = widget_key("job-pressure", study), state.units().pressure
-            least = figure_input("Least pressure", brief.limits.min_pressure, unit, key)
-        if least != brief.limits.min_pressure:
+            now, unit = brief.limits.min_pressure, state.units().pressure
+            least = figure_input("Least pressure", now, unit, f"{key}-{now}-{unit.symbol}")
+        if least != now:
             brief = replace(brief, limits=replace(brief.limits, min_pressure=least), eased={})
     case = next((each for each in brief.load_cases if each.name == GROWTH), None)
     growth = case.demand_factor - 1 if case else None
@@ -147,7 +147,7 @@ def _ask_demands(study: Study) -> Brief:
             "Growth in demand",
             growth,
             PERCENT,
-            widget_key("job-growth", study),
+            f"{key}-growth-{growth}",
             "Adds a load case: the design demand, or the peak of a whole run, this much higher. "
             "The design must meet both.",
         )

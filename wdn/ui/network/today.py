@@ -17,7 +17,8 @@ from wdn.ui.network.editing import adopt
 from wdn.ui.network.job import Kind, scope_of
 from wdn.ui.results import notes
 from wdn.ui.text import escape
-from wdn.whatif.easing import ease_limits
+from wdn.whatif.easing import ease_limits, eased_warnings
+from wdn.whatif.run_feasibility import own_failure, simulate_own_sizes
 
 MOST_FAULTS_SHOWN = 3
 
@@ -76,7 +77,10 @@ def _low(today: Simulation) -> str:
 def show_dead_ends(study: Study) -> None:
     """What no sizing can meet, with one click to ease it; and what has been eased."""
     with st.spinner("Checking what the largest pipes can do…"):
-        warnings = notes.supply_warnings_of(study)
+        # The page says elsewhere what the model itself breaks, and where limits are eased.
+        own = own_failure(simulate_own_sizes(study)) if study.brief.whole_run else None
+        said = [own, *eased_warnings(study)]
+        warnings = [each for each in notes.supply_warnings_of(study) if each not in said]
     notes.show_warnings(warnings)
     if warnings and st.button(
         "Ease the limits there",
