@@ -13,6 +13,8 @@ from wdn.evaluation.simulation import simulate
 from wdn.io.runs.folder import save_run
 from wdn.io.runs.run_file import SavedRun
 from wdn.io.studies.load import load_study
+from wdn.model.brief import FireFlow, Hydrants
+from wdn.model.scenario import Scenario
 from wdn.model.units import unit_system
 from wdn.present.report.confirmation import confirm
 from wdn.present.report.front_figure import Axis
@@ -50,14 +52,17 @@ def test_the_report_gives_the_published_figures_of_its_design(run):
     page = Page(report_html(run, published(run, 419_000), {"Dear": published(run, 1_090_000)}))
     for expected in (
         "This design costs $419,000 and meets every limit.",
-        "Dear $1,090,000 +$671,000 0.975 36.55 m",
+        "Dear",
+        "+$671,000",
+        "0.975",
+        "36.55 m",
         "New pipe 10 in 3 3,000 m 32.00 $96,000",
         "Total 8 8,000 m $419,000",
         "Least pressure junction 6 30.44 m 30.00 m Met",
         "solved this design independently and agrees",
     ):
         assert expected in page.text
-    assert page.tags.count("svg") == 2
+    assert page.tags.count("svg") == 4
 
 
 def test_the_report_needs_no_script_and_no_other_file_and_keeps_names_as_text():
@@ -97,7 +102,7 @@ def test_a_reinforcement_reads_as_works_beside_the_model_as_it_stands(tmp_path):
     options = {"min_pressure": 39, "hour": "all", "actions": "leave,parallel", "ease_limits": True}
     run = replace(village_run(tmp_path, **options), settled=False)
     text = Page(report_html(run)).text
-    order = ["eased at 1 junction", "had not settled", "This design costs", "As it stands EUR 0"]
+    order = ["eased at 1 junction", "had not settled", "This design costs", "As it stands", "EUR 0"]
     order += ["The works on the map", "Through the day", "Eased limits", "Hill: 2", "List of works"]
     positions = [text.rindex(words) if "Eased" in words else text.index(words) for words in order]
     assert positions == sorted(positions)
@@ -111,12 +116,37 @@ def test_the_warnings_are_those_of_the_design_in_the_report(tmp_path):
     assert "fails in EPANET's run" not in largest
 
 
+def euros(text):
+    return [int(amount.replace(",", "")) for amount in re.findall(r"€([\d,]+)", text)]
+
+
+def test_the_report_names_the_burst_that_binds_and_every_hydrant(run):
+    study = run.study.revised(fire=FireFlow((Hydrants(0.06),)))
+    design = published(run, 419_000)
+    text = Page(report_html(replace(run, study=study), design)).text
+    served = {
+        pipe: simulate(study, design, Scenario(closed=pipe, pressure_driven=True), solver="epanet")
+        for pipe in "2345678"
+    }
+    pipe, worst = min(served.items(), key=lambda item: item[1].served)
+    assert f"The worst burst: pipe {pipe}" in text
+    assert f"Pipe {pipe} {worst.served:.1%}" in text
+    assert "There is no way round 1 pipe" in text
+    listed = dict(re.findall(r"(\d): ([\d.,]+) L/s", text[text.index("at each hydrant") :]))
+    assert sorted(listed) == list("234567")
+    for junction, flow in listed.items():
+        fire = Scenario(extra_demands={junction: float(flow.replace(",", "")) / 1000})
+        left = simulate(run.study, design, fire, solver="epanet").lowest_pressure
+        assert left == pytest.approx(14, abs=0.5)
+
+
 def test_building_and_pumping_add_up_to_the_cost():
     study = load_study("town", hour="all", energy_price=0.2, years=10, discount_rate=0)
     run = optimize(study, "cost", "ga", settings={"population": 4}, max_evaluations=4)
     text = Page(report_html(run, study.largest_design)).text
-    pattern = r"Cost €([\d,]+) €([\d,]+) to build, and €([\d,]+) to pump for 10 years"
-    total, capital, energy = (int(n.replace(",", "")) for n in re.search(pattern, text).groups())
+    rows = re.search("Cost (.*?) To build (.*?) To pump for 10 years (.*?) Against", text).groups()
+    # The largest design is the dearest to build.
+    total, capital, energy = max(zip(*map(euros, rows), strict=True), key=lambda parts: parts[1])
     assert (capital, total) == pytest.approx(
         (study.cost(study.largest_design), capital + energy), abs=1
     )

@@ -6,6 +6,7 @@ from streamlit.testing.v1 import AppTest
 from tests.generated import grid_study
 from wdn.io.runs.folder import RunStore, SavedRun, data_folder
 from wdn.io.studies.load import load_study
+from wdn.model.brief import FireFlow, Hydrants
 from wdn.model.limits import Limits, NodeLimits
 from wdn.model.network import HeadLossLaw
 from wdn.model.study import Study
@@ -76,7 +77,7 @@ def test_sizes_and_prices_move_the_cost_and_sizes_can_become_a_design(two_loop):
     two_loop.set("selectbox", "size-0", two_loop.study.decisions[0].options[-3].diameter)
     assert two_loop.figure("Cost") == "$459,000"
     two_loop.click("Keep the sizes as a design")
-    assert "As it stands" in two_loop.words
+    assert "With no changes" in two_loop.words
     two_loop.set("segmented_control", "panel", "All")
     two_loop.set("slider", "prices", 10)
     assert two_loop.figure("Cost") == "$504,900"
@@ -100,7 +101,7 @@ def test_a_scenario_is_saved_with_the_run_and_opens_again():
     stored = RunStore(data_folder()).load(run.id).scenarios
     assert stored["<b>x</b>"].extra_demands == pytest.approx({"2": 0.05})
     page.click("Clear all")
-    assert "As it stands" in page.words
+    assert "With no changes" in page.words
     page.click("Open")
     assert "With your changes" in page.words
 
@@ -167,6 +168,23 @@ def test_a_burst_at_seven_is_followed_until_the_tank_is_empty(tmp_path):
         assert not page.app.error, page.words
     page.set("selectbox", "case", "One moment: 0:00, the peak")
     assert "everyone is supplied" in page.words
+
+
+def test_the_burst_that_binds_is_marked_with_who_goes_short(two_loop):
+    two_loop.set("segmented_control", "view", "Any burst")
+    picker = next(each for each in two_loop.app.selectbox if each.label == "Who goes short")
+    assert f"pipe {picker.value} matters most" in two_loop.words
+    assert picker.options[-1] == "If pipe 1 bursts"
+    legend = two_loop.app.get("html")[-1].proto.body
+    assert f"The worst burst: pipe {picker.value}" in legend and "Goes short" in legend
+
+
+def test_the_hydrants_of_a_study_are_set_against_what_they_must_give():
+    fire = FireFlow((Hydrants(0.001, ("2", "3")), Hydrants(5.0, ("7",), "Mill")))
+    page = Page(load_study("two-loop").revised(fire=fire))
+    assert "fires and bursts apart" in page.words
+    page.set("segmented_control", "view", "Fire flow")
+    assert "The fire flow is missed at 1 hydrant of 3" in page.words
 
 
 def bare_model():

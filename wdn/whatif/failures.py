@@ -49,6 +49,20 @@ class Failures:
         """Only the pipes that have a way round them, where sizing makes a difference."""
         return replace(self, table=self.table[~self.table["only_route"]])
 
+    def going_short(self, pipe: str) -> tuple[tuple[str, float], ...]:
+        """Who does if this pipe bursts, each with the share that they get, the worst off first."""
+        base, network = self.base, self.base.study.network
+        solver = quickest_solver(network, len(self.table))
+        with BurstTest(network, Moments.of(base.state), base.bounds, solver) as test:
+            return short_in_burst(test, network.link_index[pipe])
+
+
+def short_in_burst(test: BurstTest, pipe: int) -> tuple[tuple[str, float], ...]:
+    [missing] = test.shortfall(test.solve(Trials.of(0, pipe)))
+    short = np.flatnonzero(missing > NOTICEABLE * test.requested)
+    got = {test.network.nodes[i].id: float(1 - missing[i] / test.requested[i]) for i in short}
+    return tuple(sorted(got.items(), key=lambda item: item[1]))
+
 
 def pipe_failures(
     study: Study,

@@ -7,16 +7,17 @@ from threading import Event
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wdn.evaluation.bursts import NOTICEABLE, BurstTest, has_loop
+from wdn.evaluation.bursts import BurstTest, has_loop
 from wdn.evaluation.design_moments import moments_of
 from wdn.evaluation.fires import FireTest, hydrants_of, stated_rule
 from wdn.evaluation.guards import guarded_bounds
-from wdn.evaluation.moments import NONE, Moments, Trials
+from wdn.evaluation.moments import NONE, Moments
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.evaluation.trials import quickest_solver
 from wdn.model.arrays import Designs, Floats
 from wdn.model.solution import Solver
 from wdn.model.study import Study
+from wdn.whatif.failures import short_in_burst
 from wdn.whatif.growth import HALVINGS, headrooms
 from wdn.whatif.sweep import OnProgress, Pace
 
@@ -126,10 +127,7 @@ def _worst_burst(base: Simulation, solver: Solver) -> dict[str, object]:
         [served], [pipe] = test.worst()
         if pipe == NONE:
             return {}
-        [missing] = test.shortfall(test.solve(Trials.of(0, pipe)))
-    short = np.flatnonzero(missing > NOTICEABLE * test.requested)
-    got = {network.nodes[i].id: float(1 - missing[i] / test.requested[i]) for i in short}
-    ranked = tuple(sorted(got.items(), key=lambda item: item[1]))
+        ranked = short_in_burst(test, pipe)
     return {"burst": float(served), "burst_pipe": network.links[pipe].id, "short": ranked}
 
 

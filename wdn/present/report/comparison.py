@@ -10,10 +10,7 @@ from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
 from wdn.present.timeline import lowest_ever
-from wdn.whatif.failures import pipe_failures
-
-MOST_PIPES_TO_FAIL = 300
-"""Closing every pipe in turn, for every design, takes too long beyond this."""
+from wdn.whatif.worth import Worth, worth
 
 
 @dataclass(frozen=True)
@@ -23,8 +20,10 @@ class Contender:
     name: str
     simulation: Simulation
     recommended: bool
-    served: float | None
-    """The share of demand that is delivered with one pipe out, on average over the pipes."""
+    worth: Worth
+
+    def is_of(self, design: Design) -> bool:
+        return self.simulation.design is not None and np.array_equal(self.simulation.design, design)
 
     @property
     def least_pressure(self) -> float | None:
@@ -43,7 +42,6 @@ def contenders(run: Run, design: Design, shortlist: Mapping[str, Design]) -> lis
     for name, each in named:
         names.setdefault(tuple(each.tolist()), []).append(name)
 
-    sweep = study.network.is_pipe.sum() <= MOST_PIPES_TO_FAIL
     by_cost = sorted(names, key=lambda options: float(study.cost(np.array(options))))
     solved = [(" · ".join(dict.fromkeys(names[each])), simulate(study, each)) for each in by_cost]
     if model and study.file_design is None:
@@ -54,7 +52,7 @@ def contenders(run: Run, design: Design, shortlist: Mapping[str, Design]) -> lis
             name,
             simulation,
             recommended=simulation.design is not None and np.array_equal(simulation.design, design),
-            served=pipe_failures(study, simulation.design).mean_served if sweep else None,
+            worth=worth(study, simulation.design),
         )
         for number, (name, simulation) in enumerate(solved, start=1)
     ]

@@ -1,5 +1,6 @@
 """Where the marks of the report's map go. It shows the same scene as the dashboard's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from wdn.evaluation.simulation import Simulation
 from wdn.model.network import LinkKind
 from wdn.model.units import DIAMETER_UNITS, Unit, UnitSystem
-from wdn.present.colors import css
+from wdn.present.colors import RED, css
 from wdn.present.map.coloring import Coloring
 from wdn.present.map.geometry import Point
-from wdn.present.map.scene import ColorBy, build_scene
+from wdn.present.map.scene import ColorBy, Mark, build_scene
 from wdn.present.map.works import Change
 
 WIDTH, MOST_HEIGHT, BORDER = 720, 470, 26
@@ -25,7 +26,7 @@ class Stroke:
     width: float
     color: str
     closed: bool
-    broken: bool
+    outline: str | None
     label: str
     middle: Point
     tip: str
@@ -36,7 +37,7 @@ class Spot:
     place: Point
     color: str
     source: bool
-    broken: bool
+    outline: str | None
     label: str
     tip: str
 
@@ -51,12 +52,17 @@ class MapFigure:
     coloring: Coloring
     labelled: bool
     size_unit: Unit
+    key: list[tuple[str, str]]
+    """Words and colours, for all but the ramp."""
 
 
 def map_figure(
-    simulation: Simulation, units: UnitSystem, color: ColorBy | Coloring = "pressure"
+    simulation: Simulation,
+    units: UnitSystem,
+    color: ColorBy | Coloring = "pressure",
+    marks: Sequence[Mark] = (),
 ) -> MapFigure:
-    scene = build_scene(simulation, color, units)
+    scene = build_scene(simulation, color, units, marks)
     network, coloring, diameter = scene.network, scene.coloring, scene.state.diameter
     layout = scene.geometry
     scale = layout.scale(WIDTH - 2 * BORDER, MOST_HEIGHT - 2 * BORDER)
@@ -75,6 +81,13 @@ def map_figure(
         fits = labelled and layout.lengths[index] * scale >= SHORTEST_LABELLED_LINK
         return f"{round(diameter[index] / size_unit.in_si, 1):g}" if fits else ""
 
+    node_outlines = dict.fromkeys(scene.broken_nodes, RED)
+    link_outlines = dict.fromkeys(scene.broken_links, RED)
+    for mark in scene.marks:
+        node_outlines |= {network.node_index[node]: mark.color for node in mark.nodes}
+        link_outlines |= {network.link_index[link]: mark.color for link in mark.links}
+    key = [*coloring.classes, *((mark.label, mark.color) for mark in scene.marks)]
+    key += [("Breaks a limit", RED)] * bool(scene.broken_nodes or scene.broken_links)
     plain_nodes = coloring.nodes is None
     widths = bulk * (1.2 + 6 * diameter / (diameter.max() or 1.0))
     if color == "change" and coloring.links is not None:
@@ -88,7 +101,7 @@ def map_figure(
             width=round(float(widths[index]), 2),
             color=css(link_colors[index]),
             closed=bool(scene.state.closed[index]),
-            broken=index in scene.broken_links,
+            outline=link_outlines.get(index),
             label=label(index),
             middle=drawn(layout.middles[index]),
             tip=scene.link_tips[index],
@@ -102,13 +115,13 @@ def map_figure(
             place=drawn(layout.nodes[index]),
             color=css(node_colors[index]),
             source=bool(network.is_source[index]),
-            broken=index in scene.broken_nodes,
+            outline=node_outlines.get(index),
             label=node.id if labelled else "",
             tip=scene.node_tips[index],
         )
         for index, node in enumerate(network.nodes)
-        if labelled or network.is_source[index] or not plain_nodes
+        if labelled or network.is_source[index] or not plain_nodes or index in node_outlines
     ]
     return MapFigure(
-        WIDTH, height, round(6 * bulk, 1), strokes, spots, coloring, labelled, size_unit
+        WIDTH, height, round(6 * bulk, 1), strokes, spots, coloring, labelled, size_unit, key
     )

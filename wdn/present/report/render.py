@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from wdn.evaluation.compliance import compliance
 from wdn.evaluation.phrases import clock, span
-from wdn.evaluation.simulation import Simulation, simulate
+from wdn.evaluation.simulation import simulate
 from wdn.io.tables.quantities import bill_of_quantities
 from wdn.model.arrays import Design
 from wdn.model.run import Run
@@ -21,17 +21,20 @@ from wdn.model.selections import all_pipes
 from wdn.model.units import SI, Unit, UnitSystem
 from wdn.model.works import list_of_works
 from wdn.present import summary, wording
-from wdn.present.landmarks import as_it_stands
+from wdn.present.landmarks import as_it_stands, position
 from wdn.present.map.works import size_text
 from wdn.present.report.cautions import cautions
-from wdn.present.report.comparison import contenders
+from wdn.present.report.comparison import Contender, contenders
 from wdn.present.report.confirmation import confirm
 from wdn.present.report.day_figure import day_figure
+from wdn.present.report.emergencies import burst_evidence, fire_evidence
 from wdn.present.report.front_figure import front_figure
 from wdn.present.report.map_figure import map_figure
 from wdn.present.report.repeat import how_to_repeat
 from wdn.present.timeline import worst_moment
+from wdn.present.worth import FIGURES, burst_text, worth_headline
 from wdn.search.registry import OPTIMIZERS
+from wdn.whatif.worth import Figure
 
 
 def report_html(
@@ -46,6 +49,8 @@ def report_html(
     simulation = simulate(study, design)
     shortlisted = {name: study.checked(each)[0] for name, each in (shortlist or {}).items()}
     compared = contenders(run, design, shortlisted)
+    this = next(each for each in compared if each.recommended)
+    known = [figure for figure in Figure if this.worth.figure(figure) is not None]
     shown, when = worst_moment(simulation)
     works, check = list_of_works(study, design), confirm(simulation)
     only_some = 0 < len(works) < len(all_pipes(study.file_network))
@@ -55,16 +60,19 @@ def report_html(
         units=units,
         date=f"{datetime.fromisoformat(run.started):%d %B %Y}".lstrip("0"),
         simulation=simulation,
-        recommendation=_recommendation(run, simulation, units),
+        recommendation=_recommendation(run, this, compared, units),
         measured=Objective.FRI if run.objective == Objective.COST else run.objective,
         compared=compared,
-        this=next(each for each in compared if each.recommended),
+        this=this,
+        figures={figure: FIGURES[figure] for figure in known},
+        bursts=burst_evidence(simulation, units) if Figure.BURST in known else None,
+        fires=fire_evidence(simulation, units) if Figure.FIRE in known else None,
+        burst_text=burst_text,
         front=front_figure(run, compared, units),
         cautions=cautions(run, simulation, check),
         model=as_it_stands(study),
         works_map=map_figure(shown, units, "change") if only_some else None,
         map=map_figure(shown, units),
-        shown=shown,
         when=when,
         day=day_figure(simulation, units),
         bill=bill_of_quantities(study, design),
@@ -83,8 +91,11 @@ def report_html(
     )
 
 
-def _recommendation(run: Run, simulation: Simulation, units: UnitSystem) -> list[str]:
+def _recommendation(
+    run: Run, this: Contender, compared: list[Contender], units: UnitSystem
+) -> list[str]:
     """A headline, then the sentences that follow it."""
+    simulation = this.simulation
     price = wording.money(simulation.cost, run.study.brief.currency, short=True)
     if not run.feasible and not simulation.feasible:
         return [
@@ -99,12 +110,25 @@ def _recommendation(run: Run, simulation: Simulation, units: UnitSystem) -> list
     sentences = [f"This design costs {price} and {verdict}."]
     if simulation.capital_cost == 0:
         sentences = [f"With no works at all, the network {verdict}."]
-    for index in np.flatnonzero((run.designs == simulation.design).all(axis=1))[:1].tolist():
-        cheapest = "It is the cheapest such design that the search found."
-        sentences.append(cheapest if index == run.cheapest else summary.headline(run, index, units))
-        if run.objective != Objective.COST and index < len(run.designs) - 1:
-            sentences.append(_at_the_top(run, index, units))
+    index = position(run, simulation.design) if simulation.design is not None else None
+    bought = _bought(run, this, compared, units)
+    if index == run.cheapest:
+        sentences.append("It is the cheapest such design that the search found.")
+    elif bought:
+        sentences.append(f"Beside the cheapest design, {bought}")
+    elif index is not None:
+        sentences.append(summary.headline(run, index, units))
+    if index is not None and run.objective != Objective.COST and index < len(run.designs) - 1:
+        sentences.append(_at_the_top(run, index, units))
     return sentences
+
+
+def _bought(run: Run, this: Contender, compared: list[Contender], units: UnitSystem) -> str | None:
+    design = run.designs[run.cheapest]
+    cheapest = next((each for each in compared if each.is_of(design)), None)
+    if not (cheapest and run.feasible and this.simulation.feasible):
+        return None
+    return worth_headline(this.worth, cheapest.worth, run.study.brief.currency, units)
 
 
 def _at_the_top(run: Run, index: int, units: UnitSystem) -> str:

@@ -11,10 +11,12 @@ from wdn.model.network import Network
 from wdn.model.study import Study
 from wdn.present.map.coloring import Coloring
 from wdn.present.map.deck import map_deck
+from wdn.present.map.emergencies import design_overlay
 from wdn.present.map.legend import legend_html
 from wdn.present.map.scene import ColorBy, Mark, build_scene
 from wdn.ui import browser, state
 from wdn.ui.map import streets
+from wdn.whatif.worth import Figure
 
 CARD_PADDING = 45
 COLOR_CHOICES: dict[ColorBy, str] = {
@@ -24,6 +26,7 @@ COLOR_CHOICES: dict[ColorBy, str] = {
     "velocity": "Velocity",
     "fri": "Reliability",
 }
+EMERGENCIES = {Figure.BURST: "Burst", Figure.FIRE: "Fire"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def network_map(
     source: Study | Simulation,
     *,
     key: str,
-    color: ColorBy | Coloring = "pressure",
+    color: ColorBy | Figure | Coloring = "pressure",
     height: int = 420,
     page_share: float = 1.0,
     on_click: Callable[[Clicked], None] | None = None,
@@ -50,6 +53,9 @@ def network_map(
     `page_share` is the part of the page's width that the map has, so that the network fits.
     `marks` are further sets of marked nodes and links, each with its own colour and words.
     """
+    if isinstance(color, Figure):
+        source, color, overlaid = _emergency(source, color)
+        marks = [*marks, *overlaid]
     marks = [*marks, Mark(marked_as, marked_nodes, marked_links)]
     scene = build_scene(source, color, state.units(), marks)
     on_earth = scene.geometry.ground is not None
@@ -70,14 +76,25 @@ def network_map(
         streets.show_controls(key)
 
 
-def color_picker(key: str) -> ColorBy:
-    """Lets the user say what a map of results is coloured by."""
+def _emergency(
+    source: Study | Simulation, figure: Figure
+) -> tuple[Study | Simulation, ColorBy | Coloring, list[Mark]]:
+    if isinstance(source, Study) or not source.converged:
+        return source, "diameter", []
+    with st.spinner("Trying each pipe…" if figure == Figure.BURST else "Trying each hydrant…"):
+        return design_overlay(source, figure, state.units())
+
+
+def color_picker(key: str, figures: Collection[Figure] = ()) -> ColorBy | Figure:
+    """Lets the user say what a map of results is coloured by. `figures` are those it supports."""
+    choices: dict[ColorBy | Figure, str] = dict(COLOR_CHOICES.items())
+    choices |= {figure: name for figure, name in EMERGENCIES.items() if figure in figures}
     return st.segmented_control(
         "Colour the map by",
-        list(COLOR_CHOICES),
+        list(choices),
         default="pressure",
         required=True,
-        format_func=COLOR_CHOICES.__getitem__,
+        format_func=choices.__getitem__,
         key=key,
         label_visibility="collapsed",
         persist_state="session",

@@ -63,5 +63,5 @@ def _with_present_service(study: Study) -> tuple[Study, list[str]]:
     kept = next((usual for usual in USUAL_PRESSURES if usual <= min(short)), None)
     least = kept or PRESSURE_TO_RESTORE
     why = ", a round figure that the network keeps today" if kept else ""
-    note = f"The least pressure was set to {least:g} m{why}."
+    note = f"No least pressure was given, so the study started with {least:g} m{why}."
     return study.revised(limits=Limits(min_pressure=least)), [note]

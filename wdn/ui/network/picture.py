@@ -85,7 +85,7 @@ def _marks(study: Study, picks: Picks | None) -> list[Mark]:
         if len(picked) <= max(len(others), FEW_PIPES)
         else Mark("Not in play", links=others, color=colors.GREY),
         Mark("Locked", links=study.brief.locked, color=colors.VIOLET),
-        Mark("Limit eased", nodes=study.brief.eased, color=colors.ORANGE),
+        Mark("Limit eased", nodes=study.brief.eased, color=colors.GREY),
     ]
 
 

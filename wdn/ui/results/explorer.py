@@ -18,6 +18,7 @@ from wdn.present.wording import money
 from wdn.ui import browser, state
 from wdn.ui.map.view import Clicked, color_picker, network_map
 from wdn.ui.text import escape
+from wdn.whatif.worth import supported_figures
 
 HEIGHT, PHONE_MAP_HEIGHT = 400, 300
 CHART_ROUND, DRAWN, WHOLE = "front-round", "fronts-drawn", "whole-front"
@@ -101,7 +102,7 @@ def show_map(
     """Returns the load case that is shown. Until the design is solved, the map is bare."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("The selected design" if simulation else "Solving the design…", anchor=False)
-        color = color_picker("map-color")
+        color = color_picker("map-color", supported_figures(study))
     case = _pick_case(study)
     shown = simulation.cases[case] if simulation else None
     height = PHONE_MAP_HEIGHT if browser.is_narrow() else HEIGHT - 65

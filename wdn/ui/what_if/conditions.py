@@ -25,13 +25,13 @@ MOST_LINK_SOLVES_UNASKED = 60_000
 @dataclass(frozen=True)
 class Conditions:
     study: Study
-    """Without the limits in fires and bursts, which have views of their own on this page."""
     case: int = 0
 
     def cases(self, design: Design | None, scenario: Scenario) -> tuple[Simulation, ...]:
+        """Fires and bursts are left to the views that the page has for them."""
         if not self.study.brief.whole_run:
             scenario = replace(scenario, start_hour=None)
-        return simulate(self.study, design, scenario).cases
+        return simulate(self.study, design, scenario, emergencies=False).cases
 
 
 def pick_conditions(study: Study, draft: Draft) -> Conditions:
@@ -49,7 +49,7 @@ def pick_conditions(study: Study, draft: Draft) -> Conditions:
         )
     if name != WHOLE_RUN:
         return Conditions(_moments_of(study), names.index(name))
-    run = whole_run_of(study)
+    run = _run_of(study)
     _pick_start(run, draft)
     return Conditions(run)
 
@@ -70,10 +70,16 @@ def _name(study: Study, case: LoadCase) -> str:
 
 @lru_cache(maxsize=8)
 def _moments_of(study: Study) -> Study:
-    brief = replace(study.brief, whole_run=False, pumping=None, fire=None, min_burst_share=None)
+    brief = replace(study.brief, whole_run=False, pumping=None)
     if brief == study.brief:
         return study
     return Study(at_hour(study.file_network, study.network.hour), brief)
+
+
+@lru_cache(maxsize=8)
+def _run_of(study: Study) -> Study:
+    run = whole_run_of(study)
+    return run.revised(fire=study.brief.fire) if study.brief.fire else run
 
 
 def _pick_start(study: Study, draft: Draft) -> None:

@@ -1,11 +1,11 @@
 """The sweeps over emergencies: a burst in each pipe, and a fire at each junction."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
-from wdn.present.map.coloring import PERCENT, Coloring
+from wdn.model.errors import listing
+from wdn.present.map.emergencies import burst_overlay, fire_overlay
 from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.text import escape
@@ -13,17 +13,22 @@ from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_view import map_and_ranking, show_table, sweep_result
 from wdn.ui.what_if.verdict import share_text
 from wdn.whatif.failures import NOTICEABLE, Failures, pipe_failures
-from wdn.whatif.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows
+from wdn.whatif.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows, hydrant_flows
 
 
 def show_failures(draft: Draft, after: Simulation) -> None:
-    st.caption("Each pipe is closed in turn, to see how much water fails to arrive.")
-    failures: Failures | None = sweep_result(pipe_failures, "Closing each pipe in turn", after)
+    st.caption(
+        "Each pipe is closed in turn, to see how much water fails to arrive. Pipes with no way "
+        "round them are grey on the map, and listed apart."
+    )
+    label = "Closing each pipe in turn"
+    failures: Failures | None = sweep_result(pipe_failures, label, after, case=after.case.name)
     if failures is None or failures.table.empty:
         return
     table, total = failures.table, failures.base.requested.sum() or 1.0
     lifelines, looped = table[table["only_route"]], failures.looped.table
     st.markdown(_failure_summary(lifelines, looped, total))
+    pipe = _pick_burst(draft, failures)
 
     flow = state.units().flow
     formats = {"Demand lost": "%.1f%%", flow.symbol: f"%,.{flow.decimals}f"}
@@ -32,18 +37,25 @@ def show_failures(draft: Draft, after: Simulation) -> None:
         lost = {"Demand lost": 100 * pipes["lost"] / total, flow.symbol: pipes["lost"] / flow.in_si}
         return pd.DataFrame({heading: pipes.index, **lost, nodes: pipes[column]})
 
-    shares = (table["lost"] / total).reindex(list(after.study.network.link_index)).to_numpy()
-    worst = max(np.nanmax(looped["lost"] / total, initial=0) or np.nanmax(shares, initial=0), 0.01)
-    column = map_and_ranking(
-        failures.base,
-        Coloring("Demand lost", links=shares, unit=PERCENT, limits=(0.0, worst)),
-        ranking(looped, "Pipe in a loop", "Junctions short", "short"),
-        formats,
-        marked_links=list(lifelines.index),
-        marked_as="No other route",
-    )
-    with column:
-        show_table(ranking(lifelines, "No other route", "Junctions cut off", "cut_off"), formats, 4)
+    in_loops = ranking(looped, "Pipe in a loop", "Junctions short", "short")
+    rows = 6 if len(lifelines) else 11
+    with map_and_ranking(burst_overlay(failures, pipe), in_loops, formats, rows):
+        show_table(ranking(lifelines, "No way round", "Junctions cut off", "cut_off"), formats, 4)
+
+
+def _pick_burst(draft: Draft, failures: Failures) -> str | None:
+    """Among those that leave somebody short, the worst with a way round it first."""
+    table = failures.table[failures.table["short"] > 0].sort_values("only_route", kind="stable")
+    if table.empty:
+        return None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pipes = draft.pick(f"burst-{table.index[0]}", list(table.index))
+        pipe = st.selectbox(
+            "Who goes short", format_func="If pipe {} bursts".format, width=260, **pipes
+        )
+        short = (f"{junction} gets {share:.0%}" for junction, share in failures.going_short(pipe))
+        st.markdown(escape(f"Junction {listing(short)}."))
+    return pipe
 
 
 def _failure_summary(lifelines: pd.DataFrame, looped: pd.DataFrame, total: float) -> str:
@@ -69,51 +81,62 @@ def _failure_summary(lifelines: pd.DataFrame, looped: pd.DataFrame, total: float
 
 
 def show_fire_flows(draft: Draft, after: Simulation) -> None:
-    units = state.units()
+    study, flow = after.study, state.units().flow
     st.caption(
-        "The flow that hydrants could draw at each junction, on top of all other demand, before "
+        "The flow that can be drawn at each place in turn, on top of all other demand, before "
         "the pressure there or at any consumer falls to the residual pressure."
     )
-    residual = draft.picks.get("residual", RESIDUAL_PRESSURE)
+    # The study's limit on fires is one at its design demand.
+    as_stated = study.brief.fire is not None and after.case.name == study.load_cases[0].name
+    result: FireFlows | None
+    if as_stated and st.toggle("The study's hydrants and its limits for a fire", value=True):
+        result, noun = sweep_result(hydrant_flows, "Testing each hydrant", after), "hydrant"
+    else:
+        settings = {"case": after.case.name, "residual_pressure": _ask_residual(draft)}
+        result, noun = (
+            sweep_result(fire_flows, "Testing each junction", after, **settings),
+            "junction",
+        )
+    if result is None or result.table.empty:
+        return
+    table = result.table
+    st.markdown(_fire_summary(table, noun))
+    figures = {
+        f"{title} ({flow.symbol})": table[column] / flow.in_si
+        for title, column in (("Fire flow", "flow"), ("Required", "required"))
+        if column in table
+    }
+    kinds = ["Pipe " if fast else "Junction " for fast in table.get("too_fast", table["flow"] < 0)]
+    ranking = {"Junction": table.index, **figures, "Limited at": kinds + table["limited_by"]}
+    formats = dict.fromkeys(figures, f"%,.{flow.decimals}f")
+    map_and_ranking(fire_overlay(result, state.units()), pd.DataFrame(ranking), formats)
+
+
+def _ask_residual(draft: Draft) -> float:
+    unit, residual = state.units().pressure, draft.picks.get("residual", RESIDUAL_PRESSURE)
     st.number_input(
-        f"Residual pressure ({units.pressure.symbol})",
+        f"Residual pressure ({unit.symbol})",
         min_value=0.0,
         step=1.0,
         width=220,
         **draft.bind(
             "residual",
-            residual / units.pressure.in_si,
-            lambda new: draft.picks.update(residual=(new or 0.0) * units.pressure.in_si),
+            residual / unit.in_si,
+            lambda new: draft.picks.update(residual=(new or 0.0) * unit.in_si),
         ),
     )
-    label = "Testing each junction"
-    result: FireFlows | None = sweep_result(fire_flows, label, after, residual_pressure=residual)
-    if result is None or result.table.empty:
-        return
-    table, flow = result.table, units.flow
-    if dry := int((table["flow"] == 0).sum()):
-        weakest = f"**There is nothing to spare at {count(dry, 'junction')}**, even with no fire."
-    else:
-        least = flow.format(table["flow"].iloc[0])
-        name = escape(table.index[0])
-        weakest = f"**Every junction can give at least {least}**; junction {name} gives the least."
-    st.markdown(
-        f"{weakest} Half of the junctions give {flow.format(table['flow'].median())} or more."
-    )
+    return residual
 
-    flows = table["flow"].reindex(list(after.study.network.node_index)).to_numpy()
-    # Junctions beside a source give so much that they would leave all the rest one colour.
-    limits = (table["flow"].min(), table["flow"].quantile(0.85))
-    title = f"Fire flow ({flow.symbol})"
-    map_and_ranking(
-        result.base,
-        Coloring("Fire flow", nodes=flows, unit=flow, limits=limits),
-        pd.DataFrame(
-            {
-                "Junction": table.index,
-                title: table["flow"] / flow.in_si,
-                "First to run low": table["limited_by"],
-            }
-        ),
-        {title: f"%,.{flow.decimals}f"},
-    )
+
+def _fire_summary(table: pd.DataFrame, noun: str) -> str:
+    flow, flows = state.units().flow, table["flow"]
+    weakest = f"junction {escape(table.index[0])} gives the least, {flow.format(flows.iloc[0])}"
+    if "meets" in table:
+        lacking = int((~table["meets"]).sum())
+        lead = f"The fire flow is missed at {count(lacking, noun)} of {len(table):,}"
+        lead = lead if lacking else "Every hydrant gives the flow that it must"
+    elif dry := int((flows == 0).sum()):
+        lead = f"There is nothing to spare at {count(dry, noun)}, even with no fire"
+    else:
+        lead = f"Every junction can give at least {flow.format(flows.iloc[0])}"
+    return f"**{lead}**; {weakest}. Half of the {noun}s give {flow.format(flows.median())} or more."

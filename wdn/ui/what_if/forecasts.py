@@ -7,6 +7,7 @@ import streamlit as st
 from wdn.evaluation.simulation import Simulation
 from wdn.model.limit_kinds import LimitKind, Side
 from wdn.present.map.coloring import PERCENT, Coloring
+from wdn.present.map.emergencies import Overlay
 from wdn.present.wording import count
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
@@ -21,7 +22,9 @@ def show_growth(draft: Draft, after: Simulation) -> None:
     if not has_limits(after):
         st.info(NO_LIMITS)
         return
-    growth: Growth | None = sweep_result(demand_growth, "Raising demand step by step", after)
+    growth: Growth | None = sweep_result(
+        demand_growth, "Raising demand step by step", after, case=after.case.name
+    )
     if growth is None:
         return
     st.markdown(_growth_summary(growth))
@@ -32,8 +35,7 @@ def show_growth(draft: Draft, after: Simulation) -> None:
     )
     title = "Growth that it takes"
     map_and_ranking(
-        growth.base,
-        Coloring(title, nodes, pipes, PERCENT, (0.0, top)),
+        Overlay(growth.base, Coloring(title, nodes, pipes, PERCENT, (0.0, top)), []),
         pd.DataFrame({"Place": ranked.index, title: 100 * ranked}),
         {title: "%.1f%%"},
     )
@@ -67,7 +69,11 @@ def show_risk(draft: Draft, after: Simulation) -> None:
         st.info(NO_LIMITS)
         return
     risk: Risk | None = sweep_result(
-        monte_carlo, "Trying random conditions", after, **_risk_settings(draft)
+        monte_carlo,
+        "Trying random conditions",
+        after,
+        case=after.case.name,
+        **_risk_settings(draft),
     )
     if risk is None or not risk.samples:
         return
@@ -82,9 +88,9 @@ def show_risk(draft: Draft, after: Simulation) -> None:
     title = "Chance of breaking a limit"
     pipes = risk.pipes.to_numpy() if risk.pipes.any() else None
     top = ranked.iloc[0] if len(ranked) else 1.0
+    coloring = Coloring(title, risk.nodes.to_numpy(), pipes, PERCENT, (0.0, max(top, 0.01)))
     map_and_ranking(
-        risk.base,
-        Coloring(title, risk.nodes.to_numpy(), pipes, PERCENT, (0.0, max(top, 0.01))),
+        Overlay(risk.base, coloring, []),
         pd.DataFrame({"Place": ranked.index, title: 100 * ranked}),
         {title: "%.1f%%"},
     )

@@ -89,7 +89,8 @@ def _at_the_peak(after: Simulation) -> Simulation:
     st.caption(f"At the peak of demand, {clock(after.run.plan.peak)}.")
     if (after.scenario.start_hour or 0) * 3600 <= after.run.plan.peak:
         return after
-    return simulate(after.study, after.design, replace(after.scenario, start_hour=None))
+    from_the_start = replace(after.scenario, start_hour=None)
+    return simulate(after.study, after.design, from_the_start, emergencies=False)
 
 
 def _show_changes(draft: Draft, changes: list[Change], unchanged: Scenario) -> None:

@@ -51,7 +51,7 @@ def show_picture(
             runs = {"With your changes": after.run, "Without them": before.run}
             unchanged = after.scenario == before.scenario
             day.show_charts(
-                {"As it stands": after.run} if unchanged else runs, "what-if", seconds, 2
+                {"With no changes": after.run} if unchanged else runs, "what-if", seconds, 2
             )
         solver = "EPANET" if after.solver == Solver.EPANET else "the built-in solver"
         st.caption(escape(" ".join([f"Worked out by {solver}.", *new.notes])))

@@ -13,7 +13,7 @@ from wdn.ui import state
 from wdn.ui.what_if.draft import Draft
 
 CHOSEN = "Optimised: your choice"
-AS_IN_FILE = "As in the file"
+AS_IN_FILE = "The model as it stands"
 
 
 def pick_design(study: Study, draft: Draft) -> Design | None:

@@ -1,20 +1,20 @@
 """What the views of the sweeps share: the background job, and a map beside a ranking."""
 
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
-from wdn.present.map.coloring import Coloring
+from wdn.present.map.emergencies import Overlay
 from wdn.present.wording import duration
 from wdn.ui import jobs
 from wdn.ui.job_queue import Job
 from wdn.ui.map.view import network_map
 
-MOST_LINKS_UNASKED = 300
+MOST_LINKS_UNASKED = 2_500
 """On a larger network a sweep takes long enough to wait for a click."""
 SECONDS_WORTH_WAITING = 0.25
 MAP_SHARE = 0.55
@@ -24,8 +24,8 @@ ROW_PIXELS = 35
 def sweep_result(sweep: Callable[..., Any], label: str, after: Simulation, **settings: Any) -> Any:
     """The result of a sweep over the changed design; None while there is none to show."""
     study, design, scenario = after.study, after.design, after.scenario
-    case, kind = after.case.name, f"what-if-{sweep.__name__}"
-    subject = (study, None if design is None else design.tobytes(), scenario, case, settings)
+    kind = f"what-if-{sweep.__name__}"
+    subject = (study, None if design is None else design.tobytes(), scenario, settings)
 
     def work(job: Job) -> Any:
         started = time.monotonic()
@@ -34,9 +34,7 @@ def sweep_result(sweep: Callable[..., Any], label: str, after: Simulation, **set
             left = (time.monotonic() - started) * (1 - share) / share
             job.report(share, f"{share:.0%} done, about {duration(left)} left")
 
-        return sweep(
-            study, design, scenario, case=case, on_progress=report, cancel=job.cancel, **settings
-        )
+        return sweep(study, design, scenario, on_progress=report, cancel=job.cancel, **settings)
 
     def start() -> Job:
         job = jobs.start(kind, work, label=label, subject=subject)
@@ -62,27 +60,15 @@ def sweep_result(sweep: Callable[..., Any], label: str, after: Simulation, **set
 
 
 def map_and_ranking(
-    base: Simulation,
-    coloring: Coloring,
-    table: pd.DataFrame,
-    formats: Mapping[str, str],
-    *,
-    marked_links: Collection[str] = (),
-    marked_as: str = "",
+    overlay: Overlay, table: pd.DataFrame, formats: Mapping[str, str], rows: int = 11
 ) -> Any:
     """Returns the column of the ranking, for more to go under it."""
     drawing, ranking = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with drawing:
-        network_map(
-            base,
-            key="what-if-sweep",
-            color=coloring,
-            page_share=MAP_SHARE,
-            marked_links=marked_links,
-            marked_as=marked_as,
-        )
+        base, color, marks = overlay
+        network_map(base, key="what-if-sweep", color=color, page_share=MAP_SHARE, marks=marks)
     with ranking:
-        show_table(table, formats, rows=6 if marked_links else 11)
+        show_table(table, formats, rows)
     return ranking
 
 

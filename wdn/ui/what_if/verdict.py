@@ -40,7 +40,7 @@ def show_verdict(after: Simulation, changed: bool, also_broken: list[str]) -> No
     if not after.converged and not after.run:
         st.error("These conditions have no steady flow that could be found. Undo the last change.")
         return
-    opening = "With your changes," if changed else "As it stands,"
+    opening = "With your changes," if changed else "With no changes,"
     others = f" Limits are broken in load case {listing(also_broken)}." if also_broken else ""
     if after.feasible and not has_limits(after):
         st.info(f"**{opening} {share_text(_served(after))} of demand is delivered.** {NO_LIMITS}")
@@ -61,9 +61,9 @@ def _scope(after: Simulation) -> str:
     if after.run:
         scope = f" through the run of {span(after.run.plan.horizon)}"
     else:
-        scope = " in this load case" if len(brief.load_cases) > 1 else limit_scope(after.study)
-    aside = brief.fire or brief.min_burst_share is not None
-    return scope + "; for fires and bursts, see Look closer" * bool(aside)
+        scope = " at this moment" if limit_scope(after.study) else ""
+        scope = " in this load case" if len(brief.load_cases) > 1 else scope
+    return scope + ", fires and bursts apart: see Look closer" * brief.limits_emergencies
 
 
 def _served(result: Simulation) -> float:
