@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wdn.evaluation.compiled.runs import EVERY_STEP, Trace
 from wdn.evaluation.compiled.scorer import kernel_scorer
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.run_plan import solves_a_design
@@ -72,6 +73,14 @@ class Evaluator:
             solved = self._scorer.solve(design)
             return np.array([s.head for s in solved]), np.array([s.flow for s in solved])
         return self._scorer.hydraulics(self.study.checked(design))
+
+    def traced(self, design: Design, steps: int) -> tuple[Floats, Floats, Trace | None]:
+        """The same, and for a whole run on the kernel at most so many steps from its start."""
+        if isinstance(self._scorer, EpanetScorer) or not self.study.brief.whole_run:
+            return *self.hydraulics(design), None
+        matrix = self.study.checked(design)
+        trace = self._scorer.trace(matrix, steps)
+        return *self._scorer.hydraulics(matrix, trace), Trace(*(t[EVERY_STEP:] for t in trace))
 
     def _score(self, designs: Designs, exponent: float, table: Floats) -> None:
         self._scorer.score(designs, exponent, table)

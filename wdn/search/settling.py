@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wdn.model.arrays import Floats
+from wdn.model.scores import Objective
 from wdn.search.compromise import young
 from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.search import Search
@@ -25,6 +26,14 @@ class _Look:
     """Of the design that would be recommended."""
     violation: float
     front: Floats
+
+
+def costs_nothing(search: Search) -> bool:
+    """Whether the least cost is sought, and the network works as it is."""
+    best = search.best
+    return (
+        search.objective == Objective.COST and best is not None and best.cost == best.violation == 0
+    )
 
 
 class Settling:
@@ -48,6 +57,8 @@ class Settling:
     @property
     def settled(self) -> bool:
         looks = self._looks
+        if costs_nothing(self._search):
+            return True
         if self._search.evaluations < self._least:
             return False
         if not looks or looks[0].evaluations > self._quiet_since:

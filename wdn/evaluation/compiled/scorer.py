@@ -56,10 +56,10 @@ class KernelScorer:
         for case in self._moments:
             self._score_moment(case, designs, exponent, table)
 
-    def hydraulics(self, design: Designs) -> tuple[Floats, Floats]:
+    def hydraulics(self, design: Designs, trace: Trace | None = None) -> tuple[Floats, Floats]:
         """For a matrix of one design, as `Evaluator.hydraulics` describes."""
         table, heads, flows = np.empty((1, len(Column))), [], []
-        trace = self.trace(design, 0) if self._course else None
+        trace = trace or (self.trace(design, 0) if self._course else None)
         for case, in_run in enumerate(self._in_run):
             if trace and in_run:
                 heads.append(trace.head[PEAK])
@@ -70,8 +70,8 @@ class KernelScorer:
             heads.append(work.head[:, 0].copy())
             flows.append(self.kernel.link_flows(work.flow[None, :, 0])[0])
         if trace:
-            heads += list(trace.head[PEAK + 1 :])
-            flows += list(trace.flow[PEAK + 1 :])
+            heads += list(trace.head[PEAK + 1 : EVERY_STEP])
+            flows += list(trace.flow[PEAK + 1 : EVERY_STEP])
         return np.array(heads), np.array(flows)
 
     def trace(self, design: Designs, steps: int) -> Trace:

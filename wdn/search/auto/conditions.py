@@ -6,6 +6,7 @@ import numpy as np
 
 from wdn.evaluation.at_rest import rest_pressure
 from wdn.evaluation.guards import guarded_bounds
+from wdn.evaluation.run_plan import run_plan
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Floats, Ints
 from wdn.model.limits import Bounds
@@ -21,12 +22,13 @@ def conditions_of(study: Study) -> "Conditions":
 
 
 class Conditions:
-    """Tables with a leading axis have a row for each load case."""
+    """Tables with a leading axis have a row for each load case, and then one for a whole run."""
 
     def __init__(self, study: Study) -> None:
         network, tables, brief = study.network, study.tables, study.brief
         self.study = study
         self.bounds = [guarded_bounds(study, case) for case in study.load_cases]
+        self.bounds += [run_plan(study).bounds] if brief.whole_run else []
         built = network.is_pipe[:, None] & (tables.diameter > 0)
         self.area = np.where(built, pipe_area(tables.diameter), np.inf)
         """By link and option. Infinite where there is no pipe, so that its velocity is zero."""
@@ -45,16 +47,13 @@ class Conditions:
         slowest = np.array([each.min_velocity for each in self.bounds]) - brief.velocity_tolerance
         self.least_flow = np.maximum(slowest, 0)[:, :, None] * np.where(built, self.area, 0.0)
         self.greatest_flow = np.array([self._greatest_flow(each) for each in self.bounds])
+        no_limit = np.full(len(network.links), np.inf)
+        self.greatest_lift = np.array([b.others.get("pump_lift", no_limit) for b in self.bounds])
         self.overrated = np.zeros_like(tables.cost)
         """By decision and option: the pressure at rest beyond the pipes' ratings."""
         if np.isfinite(tables.rating).any():
             beyond = rest_pressure(study)[:, None] - tables.rating - slack
             self.overrated = self.by_decision(np.maximum(beyond, 0))
-
-    def cases(self, rows: int) -> Ints:
-        """The load case that sets the limits of each row of `Evaluator.hydraulics`."""
-        row = np.arange(rows)
-        return np.where(row < len(self.bounds), row, 0)
 
     def options_of_links(self, design: Design) -> tuple[Ints, Ints]:
         """An index into any table by link and option."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wdn.evaluation.evaluator import Evaluator
+from wdn.evaluation.guards import rounded_up
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.study import Study
@@ -22,6 +23,8 @@ def size_economically(evaluator: Evaluator) -> Strategy[None]:
     study = evaluator.study
     starts = _plain_starts(study)
     scores = yield starts
+    if not scores.cost[scores.feasible].all():
+        return  # a network that works as it is
     design, own = starts[np.argmin(scores.violation)], starts[-1]
     sizer, price, spread = _Sizer(study), 0.0, FIRST_SPREAD
     for _ in range(PASSES):
@@ -46,24 +49,19 @@ def even_out(study: Study, design: Design) -> Strategy[None]:
     yield np.maximum(alike, design)
 
 
+def largest_sound(study: Study) -> Design:
+    """The largest pipes that bear the pressure at rest."""
+    overrated, counts = conditions_of(study).overrated, study.tables.counts
+    options = np.arange(overrated.shape[1])
+    sound = (options < counts[:, None]) & (overrated == overrated.min(axis=1, keepdims=True))
+    return np.argmax(sound * options, axis=1).astype(np.int16)
+
+
 def _plain_starts(study: Study) -> Designs:
-    """The largest pipes that bear the pressure, the cheapest, and the model's own rounded up."""
-    conditions, tables, links = conditions_of(study), study.tables, study.network.state
-    options = np.arange(tables.cost.shape[1])
-    sound = (options < tables.counts[:, None]) & (
-        conditions.overrated == conditions.overrated.min(axis=1, keepdims=True)
-    )
-    largest = np.argmax(sound * options, axis=1)
-    too_small = conditions.by_decision(
-        (tables.diameter < links.diameter[:, None] - 1e-4).astype(float)
-    )
-    enough = sound & (too_small == 0)
-    own = np.where(
-        enough.any(axis=1), np.where(enough, tables.cost, np.inf).argmin(axis=1), largest
-    )
-    starts = [largest, tables.cost.argmin(axis=1), own]
-    if study.file_design is not None:
-        starts.insert(2, study.file_design)
+    """The largest pipes, the cheapest, and the model's own rounded up and a little more."""
+    largest, own = largest_sound(study), rounded_up(study)
+    starts = [largest, study.tables.cost.argmin(axis=1)]
+    starts += [np.minimum(own + step, study.largest_design) for step in (2, 1, 0)]
     return np.array(starts, dtype=np.int16)
 
 

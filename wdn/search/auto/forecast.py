@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdn.evaluation.metrics import EDGE_MEMBERSHIP
-from wdn.hydraulics.kernel.jit import compiled, inlined
+from wdn.hydraulics.kernel.jit import inlined
 from wdn.model.arrays import Floats, Ints
 
 Singles = NDArray[np.float32]
@@ -17,6 +17,7 @@ LEAST, GREATEST, MIDDLE, SLOPE, WEIGHT = range(5)
 LEAST_FLOW, GREATEST_FLOW, PER_AREA = range(3)
 """The rows of `Forecast.pipes`."""
 NO_MEASURE, SURPLUS, EVEN_SURPLUS, FUZZY = range(4)
+UNMEASURED = 1e30
 
 _ZERO, _ONE, _TWO, _EDGE = map(np.float32, (0, 1, 2, EDGE_MEMBERSHIP))
 _WHOLE = np.float32(2**29)
@@ -41,37 +42,35 @@ class Joints(NamedTuple):
     new_bore: Floats
     """Zero also where no pipe is laid; empty without the taper rule."""
     flow_limits: Singles
-    """By link, option, condition and row of `Forecast.pipes`; empty with no such limits."""
+    """By link, option, moment and row of `Forecast.pipes`; empty with no such limits."""
 
 
 class Forecast(NamedTuple):
-    """The first axis of `junctions` and `pipes` is the condition."""
+    """The first axis of `junctions` and `pipes` is the moment."""
 
     measure: int
     measured: int
-    """The measure is the worst over this many conditions."""
+    """The measure is the worst over this many moments."""
     junctions: Singles
     pipes: Singles
     option: Ints
     """Of each link."""
     evenness: Singles
     weakest: Floats
-    """The least of FRI's terms in each condition, where the walk begins."""
+    """The least of FRI's terms in each moment, where the walk begins."""
     flow: Floats
-    """The solved flows of the first condition."""
+    """The solved flows of the first moment."""
 
 
-@compiled
-def survey(joints: Joints, forecast: Forecast, levels: Singles) -> tuple[float, float]:
-    """Fill in the evenness and the weakest terms. Returns the violation and the measure."""
+@inlined
+def survey(joints: Joints, forecast: Forecast, levels: Singles) -> None:
+    """Fill in the evenness and the weakest terms."""
     nodes = len(forecast.evenness)
     for node in range(nodes if forecast.measure >= EVEN_SURPLUS else 0):
         _set_evenness(joints, forecast, node)
     for row in range(forecast.measured if forecast.measure == FUZZY else 0):
         terms = _fuzzy(levels[row, :nodes], forecast.junctions[row], forecast.evenness, 1.0)
         forecast.weakest[row] = max(terms[1], 1e-4)
-    violation, measure, _ = judge(forecast, levels, 0.0)
-    return violation, measure
 
 
 @inlined
@@ -80,11 +79,9 @@ def set_option(joints: Joints, forecast: Forecast, link: int, option: int) -> fl
     breach = -_breach(joints, forecast, link)
     forecast.option[link] = option
     if len(joints.flow_limits):
-        for condition in range(len(forecast.pipes)):
+        for moment in range(len(forecast.pipes)):
             for row in range(3):
-                forecast.pipes[condition, row, link] = joints.flow_limits[
-                    link, option, condition, row
-                ]
+                forecast.pipes[moment, row, link] = joints.flow_limits[link, option, moment, row]
     if forecast.measure >= EVEN_SURPLUS:
         _set_evenness(joints, forecast, joints.start[link])
         _set_evenness(joints, forecast, joints.end[link])
@@ -122,30 +119,30 @@ def _breach(joints: Joints, forecast: Forecast, link: int) -> float:
 
 
 @inlined
-def judge(forecast: Forecast, levels: Singles, softness: float) -> tuple[float, float, float]:
-    """From pressures and flows by condition: the violation, the measure and its softened form.
+def judge_pressures(
+    forecast: Forecast, moment: int, pressure: Singles, softness: float
+) -> tuple[float, float, float]:
+    """The violation, the measure and its softened form.
 
     FRI gains nothing until all of its weakest junctions are raised. Softened, it gains from each.
     """
-    violation, measure, softened, nodes = 0.0, 1e30, 1e30, len(forecast.evenness)
-    for condition in range(len(levels)):
-        pressure, junctions = levels[condition, :nodes], forecast.junctions[condition]
-        pipes = forecast.pipes[condition]
-        violation += _outside(pressure, junctions[LEAST], junctions[GREATEST])
-        violation += _off_speed(
-            levels[condition, nodes:], pipes[LEAST_FLOW], pipes[GREATEST_FLOW], pipes[PER_AREA]
-        )
-        if condition >= forecast.measured:
-            continue
-        if forecast.measure == FUZZY:
-            ceiling = forecast.weakest[condition] * (1 + 16 * softness)
-            total, weakest, crowd = _fuzzy(pressure, junctions, forecast.evenness, ceiling)
-            soft = total * ceiling * (1 - np.sqrt(np.sqrt(np.sqrt(np.sqrt(crowd)))))
-            measure, softened = min(measure, total * weakest), min(softened, soft)
-        else:
-            surplus = _surplus(pressure, junctions[MIDDLE], junctions[WEIGHT], forecast.evenness)
-            measure = softened = min(measure, surplus)
-    return (violation, measure, softened) if forecast.measured else (violation, 0.0, 0.0)
+    junctions = forecast.junctions[moment]
+    violation = _outside(pressure, junctions[LEAST], junctions[GREATEST])
+    if moment >= forecast.measured:
+        return violation, UNMEASURED, UNMEASURED
+    if forecast.measure != FUZZY:
+        surplus = _surplus(pressure, junctions[MIDDLE], junctions[WEIGHT], forecast.evenness)
+        return violation, surplus, surplus
+    ceiling = forecast.weakest[moment] * (1 + 16 * softness)
+    total, weakest, crowd = _fuzzy(pressure, junctions, forecast.evenness, ceiling)
+    soft = ceiling * (1 - np.sqrt(np.sqrt(np.sqrt(np.sqrt(crowd)))))
+    return violation, total * weakest, total * soft
+
+
+@inlined
+def judge_flows(forecast: Forecast, moment: int, flow: Singles) -> float:
+    pipes = forecast.pipes[moment]
+    return _off_speed(flow, pipes[LEAST_FLOW], pipes[GREATEST_FLOW], pipes[PER_AREA])
 
 
 @_summed

@@ -7,7 +7,16 @@ import numpy as np
 
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Design, Designs, Floats, Ints
-from wdn.search.auto.forecast import Forecast, Joints, Singles, judge, set_option
+from wdn.search.auto.forecast import (
+    UNMEASURED,
+    Forecast,
+    Joints,
+    Singles,
+    judge_flows,
+    judge_pressures,
+    set_option,
+    survey,
+)
 from wdn.search.auto.moves import Layout, copy_row, draw_neighbour
 from wdn.search.random_streams import Stream, below, uniform
 
@@ -27,15 +36,19 @@ class Window(NamedTuple):
     price: Floats
     """By decision and option."""
     pumped: Floats
-    """By condition, column and option."""
+    """By moment, column and option."""
     effect: Singles
-    """By condition and column: on each pressure and flow."""
+    """By moment and column: on each pressure and flow."""
+    stored: Floats
+    """By column and option: the effect on what each limit on a tank has to spare."""
 
 
 class Aim(NamedTuple):
     """Minimise cost + penalty × violation - reward × measure, with the cost tied to a target."""
 
     penalty: float
+    tank_weight: float
+    """What a tank lacks counts this many times in the violation."""
     tolerated: float
     reward: float
     target: float
@@ -63,12 +76,14 @@ def walk(
     design: Design,
     cost: float,
     levels: Singles,
+    spare: Floats,
     stride: float,
     tries: int,
     stops: Stops,
 ) -> int:
     """Stop after every `stride` moves that are taken. Returns the number of stops."""
-    trial = np.empty(levels.shape, np.float32)
+    survey(joints, forecast, levels)
+    trial, trial_spare = np.empty(levels.shape, np.float32), np.empty(len(spare))
     move = np.empty((2 * LARGEST_PATCH, 2), np.int64)
     energy, count, taken, size, price = math.inf, -1, -1, 0, 0.0
     for attempt in range(tries):
@@ -79,21 +94,22 @@ def walk(
         for change in range(size):
             decision, option = move[change, 0], move[change, 1]
             price += window.price[decision, option] - window.price[decision, design[decision]]
-        if attempt and (
-            not size or (aim.reward == aim.tether == 0 and cost + price > energy + allowance)
-        ):
-            continue
-        breach = _exchange(joints, forecast, window, design, move, size)
-        _shift(window, design, move, size, levels, trial)
-        violation, measure, softened = judge(forecast, trial, aim.softness)
         new = cost + price
         if aim.tether:
             new = aim.tether * math.exp((new - aim.target) / aim.tether)
-        new += aim.penalty * max(violation - aim.tolerated, 0.0) - aim.reward * softened
-        if not new < energy + allowance or breach > 1e-9:
+        room = energy + allowance - new
+        if attempt and (not size or (aim.reward == 0 and room < 0)):
+            continue
+        breach = _exchange(joints, forecast, window, design, move, size)
+        violation = aim.tank_weight * _store(window, design, move[:size], spare, trial_spare)
+        harm, violation, measure = _judge(
+            forecast, window, aim, design, move[:size], levels, trial, violation, room
+        )
+        if not harm < room or breach > 1e-9:
             _exchange(joints, forecast, window, design, move, size)
             continue
-        levels, trial, energy, cost, taken = trial, levels, new, cost + price, taken + 1
+        levels, trial, spare, trial_spare = trial, levels, trial_spare, spare
+        energy, cost, taken = new + harm, cost + price, taken + 1
         row = stops.foreseen[count + 1]
         row[ENERGY], row[VIOLATION], row[MEASURE] = energy, violation, measure
         row[COST], row[MOVES] = cost, taken
@@ -122,21 +138,64 @@ def _exchange(
 
 
 @inlined
-def _shift(
-    window: Window, design: Design, move: Ints, size: int, levels: Singles, trial: Singles
-) -> None:
-    """The pressures and flows after a move that has just been exchanged."""
-    for condition in range(len(levels)):
-        after, pumped = trial[condition], window.pumped[condition]
-        copy_row(levels[condition], after)
-        for change in range(size):
+def _judge(
+    forecast: Forecast,
+    window: Window,
+    aim: Aim,
+    design: Design,
+    move: Ints,
+    levels: Singles,
+    trial: Singles,
+    violation: float,
+    room: float,
+) -> tuple[float, float, float]:
+    """After a move that has just been exchanged: the harm, the violation and the measure.
+
+    Each moment's pressures, and then its flows, can only add harm. Most moves soon have too much.
+    """
+    nodes, moments = len(forecast.evenness), len(levels)
+    harm = 0.0
+    measure = softened = UNMEASURED if forecast.measured else 0.0
+    for part in range(moments if levels.shape[1] == nodes else 2 * moments):
+        moment = part if part < moments else part - moments
+        start, end = (0, nodes) if part < moments else (nodes, levels.shape[1])
+        after = trial[moment, start:end]
+        copy_row(levels[moment, start:end], after)
+        for change in range(len(move)):
             decision, old = move[change, 0], move[change, 1]
             first = window.first_column[decision]
             for column in range(first, first + window.link_counts[decision]):
-                amount = np.float32(pumped[column, design[decision]] - pumped[column, old])
-                effect = window.effect[condition, column]
+                pumped = window.pumped[moment, column]
+                amount = np.float32(pumped[design[decision]] - pumped[old])
+                effect = window.effect[moment, column, start:end]
                 for index in range(len(after)):
                     after[index] += amount * effect[index]
+        if part < moments:
+            judged = judge_pressures(forecast, moment, after, aim.softness)
+            violation += judged[0]
+            measure, softened = min(measure, judged[1]), min(softened, judged[2])
+        else:
+            violation += judge_flows(forecast, moment, after)
+        harm = aim.penalty * max(violation - aim.tolerated, 0.0) - aim.reward * softened
+        if not harm < room:
+            break
+    return harm, violation, measure
+
+
+@inlined
+def _store(window: Window, design: Design, move: Ints, spare: Floats, after: Floats) -> float:
+    """What the tanks have to spare after a move. Returns what they lack."""
+    lack = 0.0
+    for limit in range(len(spare)):
+        after[limit] = spare[limit]
+        for change in range(len(move)):
+            decision, old = move[change, 0], move[change, 1]
+            first = window.first_column[decision]
+            for column in range(first, first + window.link_counts[decision]):
+                stored = window.stored[column, :, limit]
+                after[limit] += stored[design[decision]] - stored[old]
+        lack += max(-after[limit], 0.0)
+    return lack
 
 
 @inlined

@@ -16,12 +16,14 @@ from wdn.search.auto.breeding import breed
 from wdn.search.auto.campaigns import lower_cost, push_front
 from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.economic import even_out, size_economically
-from wdn.search.auto.forecaster import FORESEEN, STOPS, Forecaster
+from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
 from wdn.search.auto.moves import Layout, lay_out
+from wdn.search.auto.outlook import STOPS
 from wdn.search.auto.walks import GOLDEN, walk_along_front, walk_to_least_cost, walk_to_top
 from wdn.search.optimizer import Optimizer
 from wdn.search.search import Search
+from wdn.search.settling import costs_nothing
 
 MOST_DECISIONS_OF_SMALL = 100
 DEAR = 20
@@ -41,7 +43,7 @@ LARGE_CREW = (
     ("anneal", "along", "descend", "top", "along", "along", "along", "breed"),
 )
 DEAR_CREW = (
-    ("descend", "descend", "anneal", "descend"),
+    ("descend", "descend", "descend", "anneal"),
     ("descend", "along", "top", "along", "along", "breed"),
 )
 
@@ -57,6 +59,8 @@ class Auto(Optimizer):
 
     def steps(self, search: Search) -> Iterator[None]:
         yield from _to_the_end(Island(search, size_economically(search.evaluator)))
+        if costs_nothing(search):
+            return
         if search.objective in FORESEEN:
             yield from _to_the_end(Island(search, even_out(search.study, search.result()[0][0])))
         layout = lay_out(search.study)
@@ -151,7 +155,7 @@ class _Crew:
 
     def _walks(self, role: str, rng: np.random.Generator, number: int) -> Strategy[None]:
         if role == "descend":
-            return walk_to_least_cost(self._search, self._forecaster, rng, number + number // 4)
+            return walk_to_least_cost(self._search, self._forecaster, rng, number)
         if role == "top":
             return walk_to_top(self._search, self._forecaster, rng)
         return walk_along_front(self._search, self._forecaster, rng, number * GOLDEN**2 % 1)

@@ -5,17 +5,19 @@ pumping some flow from its end back to its start, and one sparse solve says what
 every head. The pipe's own law is kept whole, so a change of several sizes is still foreseen well.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, eye_array
 from scipy.sparse.linalg import splu
 
 from wdn.hydraulics.kernel.jit import compiled, inlined
-from wdn.model.arrays import Design, Floats, Ints
+from wdn.model.arrays import Bools, Floats, Ints
 from wdn.model.network import Network
 from wdn.model.parts import ValveKind
-from wdn.search.auto.conditions import Conditions
+from wdn.search.auto.conditions import UNBUILT, Conditions
 
 HELD, ADRIFT = 1e6, 1e-9
 """The conductance to a fixed head: of a node whose head is held, and of any other."""
@@ -26,6 +28,9 @@ SHUT = 50.0
 PUMP_SLOPE = 0.7
 """The share of its lift that a pump would lose, on its present slope, by doubling its flow."""
 AT_SETTING = 0.01
+BLOCK = 32
+"""Links that are solved for side by side."""
+PIPE, PUMP, THROTTLE, HOLDS_START, HOLDS_END, HOLDS_FLOW = range(6)
 
 
 class Circuit(NamedTuple):
@@ -42,72 +47,75 @@ class Circuit(NamedTuple):
     """For each place in turn, from `first`, the later places that it is joined to."""
 
 
+class Laws(NamedTuple):
+    start: Ints
+    end: Ints
+    kind: Ints
+    setting: Floats
+    """Of a valve: the head or the flow that it holds."""
+    is_source: Bools
+    resistance: Floats
+    """By link and option, as is the area."""
+    area: Floats
+
+
+class Effects(NamedTuple):
+    """The first axis of each is the moment, and the second a link that may be resized."""
+
+    pumped: Floats
+    """The flow to pump back round the link, for each of its options."""
+    effect: NDArray[np.float32]
+    """Of a unit of that flow: on the heads, and then on the flows if there is room for them."""
+    conductance: Floats
+
+
 class Response:
     def __init__(self, conditions: Conditions) -> None:
-        self._conditions = conditions
         self._network = network = conditions.study.network
-        self._circuit = _circuit(network)
-        kinds = [link.valve and link.valve.kind for link in network.links]
-        reduces = np.array([kind == ValveKind.PRV for kind in kinds])
-        self._regulators = np.flatnonzero(reduces | [kind == ValveKind.PSV for kind in kinds])
-        self._regulated = np.where(reduces, network.end, network.start)[self._regulators]
-        self._limiters = np.flatnonzero([kind == ValveKind.FCV for kind in kinds])
+        self._circuit, self._laws = _circuit(network), _laws(conditions)
 
-    def to(
-        self, links: Ints, design: Design, head: Floats, flow: Floats, effect: np.ndarray
-    ) -> Floats:
-        """The flow to pump back round each of `links` for each of its options, in one condition.
-
-        `effect[link]` is filled with what a unit of it does to the heads, and then to the flows
-        if there is room for them.
-        """
-        network, taken = self._network, self._conditions.options_of_links(design)
-        drop = head[network.start] - head[network.end]
-        resistance = self._conditions.resistance[taken]
-        excess = np.abs(drop) / (resistance * flow**2 + 1e-4)
-        shut = network.is_pipe & (excess > SHUT)
-        fit = np.where(np.abs(drop) > 0.01, excess.clip(0.3, 3.0), 1.0)
-        rate = np.maximum(np.abs(flow), SLOWEST * self._conditions.area[taken])
-        conductance = np.where(
-            network.is_pipe,
-            ~shut / (2 * fit * resistance * rate),
-            np.abs(flow) / (np.where(network.is_pump, PUMP_SLOPE, 2.0) * np.abs(drop) + 1e-4),
+    def to(self, links: Ints, option: Ints, head: Floats, flow: Floats, width: int) -> Effects:
+        """`option` is that of every link. `head` and `flow` have a row for each moment."""
+        shape = len(head), len(links)
+        effects = Effects(
+            np.zeros((*shape, self._laws.area.shape[1])),
+            np.empty((*shape, width), np.float32),
+            np.empty(shape),
         )
-        ground = np.where(network.is_source, HELD, ADRIFT)
-        self._hold_settings(head, flow, conductance, ground)
+        if len(links):
+            _respond(self._circuit, self._laws, links, option, head, flow, effects)
+        return effects
 
-        across = np.empty(len(links))
-        _solve_for_links(self._circuit, conductance, ground, links, effect, across)
-        bypass = (1 - conductance[links] * across).clip(0, 1)
-        options = fit[links, None] * self._conditions.resistance[links]
-        pumped = _pumped_back(
-            options, *(each[:, None] for each in (across, bypass, drop[links], flow[links]))
-        )
-        pumped -= pumped[np.arange(len(links)), taken[1][links], None]
-        return pumped * ~shut[links, None]
-
-    def _hold_settings(
-        self, head: Floats, flow: Floats, conductance: Floats, ground: Floats
-    ) -> None:
-        """A valve at work holds a head or a flow, whatever happens on its other side."""
-        setting = self._network.state.setting
-        if len(valves := self._regulators):
-            pressure = (head - self._network.elevation)[self._regulated]
-            working = (np.abs(pressure - setting[valves]) < AT_SETTING) & (flow[valves] > 1e-6)
-            conductance[valves[working]] = 0.0
-            ground[self._regulated[working]] = HELD
-        if len(valves := self._limiters):
-            conductance[valves[flow[valves] > (1 - AT_SETTING) * setting[valves]]] = 0.0
+    def between_tanks(self, tanks: Ints, option: Ints, head: Floats, flow: Floats) -> Floats:
+        """By moment: the flow into each tank for a metre's rise in each."""
+        network = self._network
+        side = 1.0 * (network.end[:, None] == tanks) - (network.start[:, None] == tanks)
+        links = np.flatnonzero(side.any(axis=1))
+        effects = self.to(links, option, head, flow, len(network.nodes))
+        driven = effects.conductance[:, :, None] * side[links]
+        return inflows(effects, tanks).transpose(0, 2, 1) @ driven
 
 
-def _pumped_back(
-    resistance: Floats, across: Floats, bypass: Floats, drop: Floats, flow: Floats
-) -> Floats:
-    """Where the pipe's square law meets the straight line that the rest of the network offers."""
-    drive = bypass * drop + across * flow
-    new_flow = 2 * drive / (across + np.sqrt(across**2 + 4 * bypass * resistance * np.abs(drive)))
-    by_head = (resistance * new_flow * np.abs(new_flow) - drop) / across
-    return np.where(bypass > 0.5, (flow - new_flow) / bypass.clip(0.5), by_head)
+def inflows(effects: Effects, tanks: Ints) -> Floats:
+    """By moment, link and tank: the inflow for a unit that is pumped back round the link."""
+    return HELD * effects.effect[:, :, tanks].astype(float)
+
+
+def _laws(conditions: Conditions) -> Laws:
+    network = conditions.study.network
+    holds = {ValveKind.PRV: HOLDS_END, ValveKind.PSV: HOLDS_START, ValveKind.FCV: HOLDS_FLOW}
+    kind = np.array([holds.get(k.valve.kind, THROTTLE) if k.valve else PIPE for k in network.links])
+    kind[network.is_pump] = PUMP
+    ground = network.elevation[np.where(kind == HOLDS_END, network.end, network.start)]
+    return Laws(
+        network.start.copy(),
+        network.end.copy(),
+        kind,
+        network.state.setting + np.where(kind == HOLDS_FLOW, 0.0, ground),
+        network.is_source.copy(),
+        np.ascontiguousarray(conditions.resistance),
+        np.ascontiguousarray(conditions.area),
+    )
 
 
 def _circuit(network: Network) -> Circuit:
@@ -129,46 +137,112 @@ def _circuit(network: Network) -> Circuit:
 
 
 @compiled
-def _solve_for_links(
+def _respond(
     circuit: Circuit,
-    conductance: Floats,
-    ground: Floats,
+    laws: Laws,
     links: Ints,
-    effect: np.ndarray,
-    across: Floats,
+    option: Ints,
+    heads: Floats,
+    flows: Floats,
+    effects: Effects,
 ) -> None:
-    size, count = len(ground), len(links)
-    share, pivot = np.zeros(len(circuit.later)), np.zeros(size)
-    for link in range(len(conductance)):
-        share[circuit.entry[link]] += conductance[link]
-    for node in range(size):
-        pivot[circuit.place[node]] = ground[node]
-    _factorise(circuit, share, pivot)
+    size = len(laws.is_source)
+    conductance, fit, pivot = np.empty(len(option)), np.empty(len(option)), np.empty(size)
+    share, rise = np.empty(len(circuit.later)), np.empty((size, BLOCK))
+    for moment in range(len(heads)):
+        head, flow = heads[moment], flows[moment]
+        _linearise(circuit, laws, option, head, flow, conductance, fit, share, pivot)
+        _factorise(circuit, share, pivot)
+        for column in range(len(links)):
+            link, lane = links[column], column % BLOCK
+            if lane == 0:
+                _solve(circuit, share, pivot, links[column : column + BLOCK], rise)
+            out, pumped = effects.effect[moment, column], effects.pumped[moment, column]
+            for node in range(size):
+                out[node] = rise[circuit.place[node], lane]
+            for other in range(len(out) - size):
+                fall = rise[circuit.start[other], lane] - rise[circuit.end[other], lane]
+                out[size + other] = conductance[other] * fall - (other == link)
+            effects.conductance[moment, column] = conductance[link]
+            across = max(rise[circuit.start[link], lane] - rise[circuit.end[link], lane], 1e-9)
+            bypass = min(max(1 - conductance[link] * across, 0.0), 1.0)
+            drop = head[laws.start[link]] - head[laws.end[link]]
+            for each in range(len(pumped) if fit[link] else 0):
+                resistance = fit[link] * laws.resistance[link, each]
+                pumped[each] = _pumped_back(resistance, across, bypass, drop, flow[link])
+            present = pumped[option[link]]
+            for each in range(len(pumped)):
+                pumped[each] -= present
 
-    rise = np.zeros((size, count))
-    for column in range(count):
-        rise[circuit.start[links[column]], column] = 1.0
-        rise[circuit.end[links[column]], column] = -1.0
-    for place in range(size):
+
+@inlined
+def _linearise(
+    circuit: Circuit,
+    laws: Laws,
+    option: Ints,
+    head: Floats,
+    flow: Floats,
+    conductance: Floats,
+    fit: Floats,
+    share: Floats,
+    pivot: Floats,
+) -> None:
+    """`fit` scales a pipe's resistance to the loss that it shows, and is zero if it is shut."""
+    for entry in range(len(share)):
+        share[entry] = 0.0
+    for node in range(len(head)):
+        pivot[circuit.place[node]] = HELD if laws.is_source[node] else ADRIFT
+    for link in range(len(option)):
+        kind, start, end = laws.kind[link], laws.start[link], laws.end[link]
+        drop, rate, fit[link] = abs(head[start] - head[end]), abs(flow[link]), 1.0
+        slope = (PUMP_SLOPE if kind == PUMP else 2.0) * drop + 1e-4
+        conductance[link] = rate / slope
+        resistance = laws.resistance[link, option[link]]
+        if kind == PIPE and resistance >= UNBUILT:
+            conductance[link] = 0.0
+        elif kind == PIPE:
+            excess = drop / (resistance * rate**2 + 1e-4)
+            fit[link] = 0.0 if excess > SHUT else min(max(excess, 0.3), 3.0) if drop > 0.01 else 1.0
+            slope = 2 * fit[link] * resistance * max(rate, SLOWEST * laws.area[link, option[link]])
+            conductance[link] = 1 / slope if fit[link] else 0.0
+        elif kind == HOLDS_FLOW and rate > (1 - AT_SETTING) * laws.setting[link]:
+            conductance[link] = 0.0
+        elif kind in (HOLDS_START, HOLDS_END) and rate > 1e-6:
+            held = end if kind == HOLDS_END else start
+            if abs(head[held] - laws.setting[link]) < AT_SETTING:
+                conductance[link], pivot[circuit.place[held]] = 0.0, HELD
+        share[circuit.entry[link]] += conductance[link]
+
+
+@inlined
+def _pumped_back(
+    resistance: float, across: float, bypass: float, drop: float, flow: float
+) -> float:
+    """Where the pipe's square law meets the straight line that the rest of the network offers."""
+    drive = bypass * drop + across * flow
+    new_flow = 2 * drive / (across + math.sqrt(across**2 + 4 * bypass * resistance * abs(drive)))
+    if bypass > 0.5:
+        return (flow - new_flow) / bypass
+    return (resistance * new_flow * abs(new_flow) - drop) / across
+
+
+@inlined
+def _solve(circuit: Circuit, share: Floats, pivot: Floats, links: Ints, rise: Floats) -> None:
+    """The rise of every head when a unit is pumped back round each of a block of links."""
+    for place in range(len(pivot)):
+        for lane in range(BLOCK):
+            rise[place, lane] = 0.0
+    for lane in range(len(links)):
+        rise[circuit.start[links[lane]], lane], rise[circuit.end[links[lane]], lane] = 1.0, -1.0
+    for place in range(len(pivot)):
         for entry in range(circuit.first[place], circuit.first[place + 1]):
             _add_share(rise[circuit.later[entry]], share[entry], rise[place])
-    for place in range(size - 1, -1, -1):
+    for place in range(len(pivot) - 1, -1, -1):
         row, scale = rise[place], 1 / pivot[place]
-        for column in range(count):
-            row[column] *= scale
+        for lane in range(len(row)):
+            row[lane] *= scale
         for entry in range(circuit.first[place], circuit.first[place + 1]):
-            _add_share(rise[place], share[entry], rise[circuit.later[entry]])
-
-    for column in range(count):
-        own, out = links[column], effect[column]
-        across[column] = max(
-            rise[circuit.start[own], column] - rise[circuit.end[own], column], 1e-9
-        )
-        for node in range(size):
-            out[node] = rise[circuit.place[node], column]
-        for link in range(len(out) - size):
-            drop = rise[circuit.start[link], column] - rise[circuit.end[link], column]
-            out[size + link] = conductance[link] * drop - (link == own)
+            _add_share(row, share[entry], rise[circuit.later[entry]])
 
 
 @inlined

@@ -5,20 +5,24 @@ import numpy as np
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.scores import Column, Objective, Scores
 from wdn.search.auto.forecast_walk import COST, ENERGY, MEASURE, MOVES, VIOLATION, Aim
-from wdn.search.auto.forecaster import FORESEEN, STOPS, Forecaster, Outlook
+from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.moves import mean_cost
+from wdn.search.auto.outlook import STOPS, Outlook
 from wdn.search.random_streams import new_stream
 
 HEAT_A_MOVE = 0.3
 """The share of the temperature by which each move may truly make things worse."""
 PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
+FEASIBLE_SHARE = 0.5
 TETHER = 0.15
 """For each such share above its target, money counts e times as much."""
 REWARD_DRIFT = 0.3
 HIGHEST_WORTH = 100.0
 """The measure is never valued at more than this many times the cost."""
 LONGEST_STRIDE = 100.0
+PATIENCE = 15
+"""After so many steps beyond the limits, a walk goes back to its last design within them."""
 MEMORY = 0.95
 """The share of a lesson that is kept from one step to the next."""
 MENDING_POWER = 0.2
@@ -41,16 +45,29 @@ class Walker:
         self._junctions = forecaster.junctions(objective)
         self._outlook: Outlook | None = None
         self._stride = max(len(forecaster.layout.counts) / 200, 2.0)
-        self._penalty = 3.0
+        self._penalty = self._other_penalty = 3.0
+        """On pressures and velocities, and on the rest. A metre in a tank is worth far more."""
         self._lessons = np.zeros_like(forecaster.layout.cost)
         """By decision and option: a surcharge for harm that the forecast did not see."""
+        self._refuge: tuple[Design, Scores] | None = None
+        self._steps_outside = 0
         self.reward = 0.0
         """What a unit of the measure is worth."""
         self.tolerated = 0.0
         """The violation that goes unpunished."""
 
     def start(self, design: Design, scores: Scores) -> None:
+        self._refuge, self._steps_outside = None, 0
+        self._go(design, scores)
+
+    def insist(self) -> None:
+        """Put the limits before the cost, until they are met."""
+        self._penalty = self._other_penalty = GREATEST_PENALTY / 10
+
+    def _go(self, design: Design, scores: Scores) -> None:
         self.design, self.scores, self._outlook = design.copy(), scores, None
+        if scores.violation[0] <= self.tolerated:
+            self._refuge = self.design, scores
 
     def step(self, heat: float, target: float = 0.0, softness: float = 0.0) -> Strategy[None]:
         """With a target, the reward drifts so as to keep the cost near it."""
@@ -64,6 +81,7 @@ class Walker:
         scale = mean_cost(max(cost, self.reward * measure / 2), self._forecaster.layout)
         aim = Aim(
             penalty=self._penalty * scale,
+            tank_weight=self._other_penalty / self._penalty,
             tolerated=float(self.tolerated),
             reward=self.reward * outlook.measure_scale,
             target=target,
@@ -91,7 +109,9 @@ class Walker:
 
     def _advance(self, aim: Aim, designs: Designs, scores: Scores, foreseen: Floats) -> None:
         """Go to the best stop, by the forecast's energy with its errors put right."""
-        excess = np.maximum([scores.violation, foreseen[:, VIOLATION]], aim.tolerated)
+        others = scores.table[:, Column.OTHER_LIMITS]
+        violation = scores.violation + (aim.tank_weight - 1) * others
+        excess = np.maximum([violation, foreseen[:, VIOLATION]], aim.tolerated)
         surprise = aim.penalty * (excess[0] - excess[1])
         energy = (
             foreseen[:, ENERGY]
@@ -100,11 +120,12 @@ class Walker:
             - (self.reward * self._measure(scores) - aim.reward * foreseen[:, MEASURE])
             - HEAT_A_MOVE * aim.temperature * foreseen[:, MOVES]
         )
-        if self._forecaster.is_partial or scores.table[:, Column.OTHER_LIMITS].any():
-            self._learn(designs, surprise + scores.table[:, Column.ENERGY_COST])
+        unforeseen = scores.table[:, Column.ENERGY_COST] + self._forecaster.is_partial * surprise
+        if unforeseen.any():
+            self._learn(designs, unforeseen)
         best = int(np.argmin(energy))
         if best:
-            self.start(designs[best], scores[[best]])
+            self._go(designs[best], scores[[best]])
         if best > 0.7 * STOPS:
             self._stride = min(self._stride * 1.5, LONGEST_STRIDE)
         elif best < 0.3 * STOPS or len(designs) < 0.7 * STOPS:
@@ -127,10 +148,18 @@ class Walker:
         )
 
     def _drift(self, target: float) -> None:
-        feasible = self.scores.violation[0] <= self.tolerated
-        penalty = self._penalty * PENALTY_DRIFT ** (-1 if feasible else 1)
-        self._penalty = min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)
+        violation, others = self.scores.violation[0], self.scores.table[0, Column.OTHER_LIMITS]
+        self._penalty = _drifted(self._penalty, violation - others > self.tolerated + 1e-12)
+        self._other_penalty = _drifted(self._other_penalty, others > self.tolerated)
+        self._steps_outside = self._steps_outside + 1 if violation > self.tolerated else 0
+        if self._steps_outside > PATIENCE and self._refuge:
+            self.start(*self._refuge)
         if target:
             short = np.clip((1 - self.scores.cost[0] / target) / TETHER, -1, 1)
             highest = HIGHEST_WORTH * target / max(self._measure(self.scores)[0], 1e-9)
             self.reward = float(min(self.reward * np.exp(REWARD_DRIFT * short), highest))
+
+
+def _drifted(penalty: float, broken: bool) -> float:
+    penalty *= PENALTY_DRIFT ** (2 * FEASIBLE_SHARE if broken else -2 * (1 - FEASIBLE_SHARE))
+    return min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)

@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 
 from wdn.model.scores import Objective
+from wdn.search.auto.economic import largest_sound
 from wdn.search.auto.forecaster import Forecaster
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.walker import Walker
 from wdn.search.search import Search
 
-FIRST_STEPS, MOST_STEPS = 12, 400
-FRONT_GROWTH, END_GROWTH = 1.08, 1.25
+FIRST_STEPS, MOST_STEPS = 12, 1000
+FRONT_GROWTH, END_GROWTH = 1.08, 1.5
 # Temperatures are in units of the mean cost of a decision.
 HOTTEST, MILDEST, COLD = 0.8, 0.1, 0.02
 SOFTEST, HARDEST = 0.05, 0.01
@@ -24,22 +25,31 @@ SLIDE, SLIDES = 0.015, 0.7
 """After each walk its target slides by this share a step, for this share of its steps again."""
 TOP_WORTH = 20.0
 """At the dear end, the measure is valued at this many times the cost."""
+SURPLUS_WORTH = 100.0
+"""The same for a measure of surplus pressure, which goes on rising to the largest pipes."""
 
 
 def walk_to_least_cost(
     search: Search, forecaster: Forecaster, rng: np.random.Generator, first_turn: int
 ) -> Strategy[None]:
-    """While nothing is feasible, every other walk seeks a cheap design that comes near."""
-    walker = Walker(forecaster, Objective.COST, rng)
+    """While nothing is feasible, walks take turns to set out from the largest pipes, from the
+    nearest design, and from a cheap one that comes near."""
+    walker, mendings = Walker(forecaster, Objective.COST, rng), itertools.count(first_turn)
     for turn in itertools.count():
         assert search.best is not None and search.best_scores is not None
-        walker.start(search.best.design, search.best_scores)
         walker.tolerated = 0.0
-        if search.best.violation > 0 and (first_turn + turn) % 2:
+        start, scores = search.best.design, search.best_scores
+        mending = next(mendings) % 3 if search.best.violation > 0 else None
+        if mending == 0:
+            starts = largest_sound(search.study)[None, :]
+            scores = yield starts
+            start = starts[0]
+            walker.insist()
+        elif mending == 2:
             misses = search.near_misses
-            walker.start(misses.designs[0], misses.scores[:1])
-            walker.tolerated = misses.tolerated
-        hot = _any_heat(rng) if turn else MILDEST
+            start, scores, walker.tolerated = misses.designs[0], misses.scores[:1], misses.tolerated
+        walker.start(start, scores)
+        hot = _any_heat(rng) if turn else 2 * MILDEST
         for heat in np.geomspace(hot / 2, COLD / 2, _steps(2 * END_GROWTH ** min(turn, 100))):
             yield from walker.step(heat)
 
@@ -71,12 +81,13 @@ def walk_along_front(
 
 def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator) -> Strategy[None]:
     """Seek the most reliable design, on which the scale of every compromise hangs."""
+    worth = TOP_WORTH if search.objective == Objective.FRI else SURPLUS_WORTH
     walker, archive = Walker(forecaster, search.objective, rng), search.archive
     for turn in itertools.count():
         cost, benefit = archive.entry.front_cost, archive.entry.front_benefit
         walker.start(archive.designs[-1], archive.scores[-1:])
         dearest = max(cost[-1], 1e-3 * forecaster.layout.cost.max(), 1e-9)
-        walker.reward = float(TOP_WORTH * dearest / max(benefit[-1], 1e-6))
+        walker.reward = float(worth * dearest / max(benefit[-1], 1e-6))
         yield from _cool(walker, _any_heat(rng), COLD / 4, _steps(2 * END_GROWTH ** min(turn, 100)))
 
 
