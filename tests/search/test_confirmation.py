@@ -40,8 +40,11 @@ def test_a_rejected_design_is_dropped_and_the_next_offered(objective):
 
 
 def test_with_no_design_left_nothing_is_feasible():
-    faked = with_impostor(wdn.optimize(wdn.load_study("two-loop"), "cost", max_evaluations=2000))
-    assert not confirmed(replace(faked, history=faked.history[-1:]), workers=1).feasible
+    study = wdn.load_study("two-loop", min_pressure=60)
+    faked = with_impostor(wdn.optimize(study, "cost", max_evaluations=200))
+    faked.scores.table[:, Column.VIOLATION] = 0
+    assert faked.feasible
+    assert not confirmed(faked, workers=1).feasible
 
 
 def test_the_users_own_text_is_run_too():
@@ -68,7 +71,8 @@ def test_an_export_must_balance_if_the_model_as_it_came_does(monkeypatch, tmp_pa
     monkeypatch.setattr("wdn.evaluation.exported.run_exported", unbalanced_at_150_mm)
     study = edited("day_pattern", tmp_path, ("1800 150", f"1800 {own}"), hour="all")
     run = wdn.optimize(study, "cost", max_evaluations=100)
-    assert (run.feasible and bores(run) == {"P1": 150}) == offered
+    assert run.feasible
+    assert bores(run) == {"P1": 150 if offered else 200}
     assert any("does not balance at 1:00" in each for each in run.warnings) != offered
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from wdn.evaluation.epanet_check import EpanetChecker
 from wdn.evaluation.evaluator import Evaluator
+from wdn.evaluation.guards import rounded_up
 from wdn.evaluation.run_plan import designs_within
 from wdn.model.arrays import Designs, Ints
 from wdn.model.run import Run
@@ -15,6 +16,8 @@ from wdn.search.compromise import young
 
 MOST_LINK_SOLVES = 1_000_000
 """Spent on the designs of a front that are not marked. The marked ones are always checked."""
+MOST_STAND_IN_SOLVES, STAND_INS = 20_000_000, (15, 64)
+"""What is spent on finding a design in place of a rejected one, and the least and most tried."""
 PATIENCE = 4
 """After each so many rejections, twice as many unchecked neighbours go with the next."""
 
@@ -64,13 +67,12 @@ def _sifted(run: Run, checker: EpanetChecker) -> Run:
 
 
 def _with_fallback(run: Run, rest: Run, checker: EpanetChecker, evaluator: Evaluator) -> Run:
-    """The last milestone that passes joins what is left; if none does, nothing is feasible."""
-    earlier = [each.design for each in reversed(run.history) if each.violation == 0]
-    designs = np.array(earlier or [run.designs[run.cheapest]])
-    milestones = replace(
-        run, objective=Objective.COST, designs=designs, scores=evaluator.evaluate(designs)
-    )
-    found = _sifted(milestones, checker)
+    """The cheapest stand-in that passes joins what is left; if none does, nothing is feasible."""
+    designs = _stand_ins(run)
+    scores = evaluator.evaluate(designs)
+    order = np.argsort(scores.cost, kind="stable")
+    stand_ins = replace(run, objective=Objective.COST, designs=designs, scores=scores)
+    found = _sifted(_only(stand_ins, order[scores.feasible[order]]), checker)
     if found.feasible:
         design, row = found.designs[0], found.scores.table[0]
     else:
@@ -82,6 +84,24 @@ def _with_fallback(run: Run, rest: Run, checker: EpanetChecker, evaluator: Evalu
         designs=np.vstack([cheaper.designs, design]),
         scores=Scores(np.vstack([cheaper.scores.table, row])),
     )
+
+
+def _stand_ins(run: Run) -> Designs:
+    """Milestones, the model's own sizes, and the rejected design with ever more pipes a size up.
+
+    What fails the check is mostly a near thing, which a small change mends.
+    """
+    study, rejected = run.study, run.designs[run.cheapest]
+    count = np.clip(designs_within(study, MOST_STAND_IN_SOLVES), *STAND_INS)
+    earlier = [each.design for each in run.history if each.violation == 0]
+    # The latest milestones are the cheapest, and the first ones the safest.
+    picked = -np.geomspace(1, len(earlier), count).round().astype(int) if earlier else []
+    rng, raised = np.random.default_rng(run.seed), np.tile(rejected, (count, 1))
+    for design, pipes in zip(raised, np.geomspace(1, len(rejected), count), strict=True):
+        design[rng.choice(len(rejected), round(pipes), replace=False)] += 1
+    raised = np.minimum(raised, study.largest_design)
+    designs = np.vstack([raised, rounded_up(study), *(earlier[each] for each in picked)])
+    return np.unique(designs, axis=0).astype(np.int16)
 
 
 def _unrejected(designs: Designs, checker: EpanetChecker) -> Ints:
