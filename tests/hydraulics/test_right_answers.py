@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.io.inp.models import epanet_heads, read, village
-from wdn.evaluation.simulation import simulate
+from wdn import load_study, simulate
 from wdn.hydraulics import gradient
 from wdn.hydraulics.epanet.solver import EpanetSolver
 from wdn.io.inp.export import export_inp
@@ -132,6 +132,15 @@ def test_service_pressures_in_psi():
 def test_psi_go_by_the_specific_gravity():
     network = answer("gravity")
     assert network.units.pressure.format(solutions(network)[0].head[0]) == "51.86 psi"
+    assert any("converted as for water" in note for note in network.notes)
+
+
+def test_editing_a_published_design_does_not_change_the_study():
+    study = load_study("two-loop")
+    name, design = next(iter(study.references.items()))
+    cost = study.cost(design)
+    design[:] = 0
+    assert study.cost(study.references[name]) == cost
 
 
 @pytest.mark.parametrize(

@@ -58,11 +58,12 @@ def test_other_peoples_models_run_as_in_epanet(shared_data):
         if path.stem != "richmond":
             assert_same_run(network, tightened(content), seconds)
             continue
-        # EPANET cannot reach the tight accuracy here, so the file's own has to do.
+        # EPANET cannot reach the tight accuracy here, and at the file's own it halts at 1:44.
         tanks, theirs = network.is_source, run_exported(content, seconds).in_order_of(network)
-        assert run(network, seconds).head[-1, tanks] == pytest.approx(
-            theirs.head[-1, tanks], abs=0.01
-        )
+        ours, steps = run(network, seconds), int(theirs.converged.sum())
+        assert ours.converged.all()
+        assert ours.seconds[steps - 1] == theirs.seconds[steps - 1] >= HOUR
+        assert ours.head[:steps, tanks] == pytest.approx(theirs.head[:steps, tanks], abs=0.01)
 
 
 @pytest.mark.parametrize("path", [TANKS, VALVES], ids=lambda path: path.stem)

@@ -196,9 +196,13 @@ class Study:
         design = [self._as_in_file(decision) for decision in self.decisions]
         return frozen(np.array(design), np.int16) if design and None not in design else None
 
-    @cached_property
+    @property
     def references(self) -> dict[str, Design]:
-        """The published designs that this study's options can still express, by name."""
+        """The published designs that this study's options can still express, by name. Copies."""
+        return {name: design.copy() for name, design in self._references.items()}
+
+    @cached_property
+    def _references(self) -> dict[str, Design]:
         designs = {}
         for reference in self.brief.references:
             try:
@@ -216,7 +220,8 @@ class Study:
 
     def _overview(self) -> Overview:
         network = self.file_network
-        kinds = Counter(part.kind for part in (*network.nodes, *network.links))
+        kinds = Counter[str](node.kind for node in network.nodes)
+        kinds.update(link.kind for link in network.links)
         facts = {
             "Network": ", ".join(counted(number, kind) for kind, number in kinds.items()),
             "Decisions": f"{len(self.decisions):,}",

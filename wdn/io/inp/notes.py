@@ -11,6 +11,7 @@ from wdn.model.errors import counted, listing
 from wdn.model.network import HeadLossLaw, Network
 
 MOST_REPAIR_NOTES = 10
+NEGLIGIBLE_GRAVITY = 0.005
 GREATEST_PLAUSIBLE_C = 500.0
 GREATEST_PLAUSIBLE_N = 0.2
 GREATEST_PLAUSIBLE_HEIGHT = 0.015
@@ -42,6 +43,12 @@ def model_notes(document: Document, model: Model, network: Network) -> Iterator[
             "to 150 is usual. If these are roughness heights, the file should say HEADLOSS D-W."
         )
     yield from _absurd_roughness(network)
+    if abs((gravity := network.specific_gravity) - 1) > NEGLIGIBLE_GRAVITY:
+        yield (
+            f"The specific gravity is {gravity:g}. Limits and ratings are heads of this liquid, "
+            f"but in a study or price list psi, kPa and bar are converted as for water: divide "
+            f"those by {gravity:g}."
+        )
     default = model.options.default_pattern
     # EPANET's editor names pattern 1 in every file, whether there is one or not.
     if model.patterns and default not in (*model.patterns, "1") and not _all_patterned(model):
