@@ -62,10 +62,12 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
     options = [option for decision in decisions for option in decision.options]
     diameters = np.array([millimetres(option.diameter) for option in options], dtype=object)
     actions = np.array([option.action.value for option in options], dtype=object)
-    sizes = np.array(
-        [each.catalog.labels.get(option.size) for each in decisions for option in each.options],
-        dtype=object,
-    )
+    labels = [
+        each.catalog.labels.get(option.size) if option.size else None
+        for each in decisions
+        for option in each.options
+    ]
+    sizes = np.fromiter(labels, dtype=object)
     counts = run.study.tables.counts
     taken = np.repeat(
         run.designs + counts.cumsum() - counts, [len(each.pipes) for each in decisions], axis=1
