@@ -87,20 +87,20 @@ def _with_fallback(run: Run, rest: Run, checker: EpanetChecker, evaluator: Evalu
 
 
 def _stand_ins(run: Run) -> Designs:
-    """Milestones, the model's own sizes, and the rejected design with ever more pipes a size up.
-
-    What fails the check is mostly a near thing, which a small change mends.
+    """Milestones, the model's own sizes, and the rejected design with ever more of its pipes a
+    size up or at their own size. What fails the check is mostly mended by a small change.
     """
     study, rejected = run.study, run.designs[run.cheapest]
     count = np.clip(designs_within(study, MOST_STAND_IN_SOLVES), *STAND_INS)
     earlier = [each.design for each in run.history if each.violation == 0]
     # The latest milestones are the cheapest, and the first ones the safest.
     picked = -np.geomspace(1, len(earlier), count).round().astype(int) if earlier else []
-    rng, raised = np.random.default_rng(run.seed), np.tile(rejected, (count, 1))
-    for design, pipes in zip(raised, np.geomspace(1, len(rejected), count), strict=True):
-        design[rng.choice(len(rejected), round(pipes), replace=False)] += 1
-    raised = np.minimum(raised, study.largest_design)
-    designs = np.vstack([raised, rounded_up(study), *(earlier[each] for each in picked)])
+    own, a_size_up = rounded_up(study), np.minimum(rejected + 1, study.largest_design)
+    rng, changed = np.random.default_rng(run.seed), np.tile(rejected, (count, 1))
+    for row, pipes in enumerate(np.geomspace(1, len(rejected), count)):
+        chosen = rng.choice(len(rejected), round(pipes), replace=False)
+        changed[row, chosen] = (own if row % 2 else a_size_up)[chosen]
+    designs = np.vstack([changed, own, a_size_up, *(earlier[each] for each in picked)])
     return np.unique(designs, axis=0).astype(np.int16)
 
 
