@@ -29,6 +29,7 @@ UNSIZED = 0.0001
 class Page:
     def __init__(self, study, tab="About", **session):
         self.app, self.tab = AppTest.from_string(PAGE, default_timeout=60), tab
+        self.seen = set()
         for key, value in {"study": study, "workspace": Workspace(), **session}.items():
             self.app.session_state[key] = value
         self.run()
@@ -41,6 +42,11 @@ class Page:
         self.app.session_state["network-tab"] = self.tab
         self.app.run()
         assert not self.app.exception
+        slots = self.app.session_state.get("meanwhile", {})
+        if self.seen != (started := {job.id for job in slots.values()}):
+            self.seen = started
+            assert all(job.done.wait(60) for job in slots.values())
+            self.run()
 
     def click(self, label="Apply changes"):
         next(button for button in self.app.button if button.label == label).click()
@@ -183,7 +189,8 @@ def test_a_model_that_is_not_designed_yet_starts_as_one_to_size(diameters, kind,
 def test_one_click_eases_what_no_sizing_can_meet():
     page = priced(least=30)
     assert "falls short" in page.said("markdown")
-    page.click("Ease the limits there")
+    page.click("Ease the least pressure at that junction")
+    assert not page.app.warning
     assert list(page.study.brief.eased) == ["Hill"]
     assert 20 < page.study.brief.eased["Hill"] < 27
     assert "Hill: 2" in page.said("caption")

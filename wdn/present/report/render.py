@@ -36,6 +36,9 @@ from wdn.present.worth import FIGURES, burst_text, worth_headline
 from wdn.search.registry import OPTIMIZERS
 from wdn.whatif.worth import Figure
 
+MOST_WORKS_MAPPED = 0.9
+"""As a share of the pipes. Where nearly all are new, a map of the works tells nothing."""
+
 
 def report_html(
     run: Run,
@@ -53,7 +56,7 @@ def report_html(
     known = [figure for figure in Figure if this.worth.figure(figure) is not None]
     shown, when = worst_moment(simulation)
     works, check = list_of_works(study, design), confirm(simulation)
-    only_some = 0 < len(works) < len(all_pipes(study.file_network))
+    only_some = 0 < len(works) < MOST_WORKS_MAPPED * len(all_pipes(study.file_network))
     return _template().render(
         run=run,
         study=study,

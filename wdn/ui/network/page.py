@@ -68,7 +68,6 @@ def show_network() -> None:
         if tab.open:
             with tab, guard():
                 TABS[title](study)
-    # Last, as it may take a moment on a large model.
     if study.decisions:
         with notices, guard():
             show_dead_ends(study)

@@ -6,18 +6,17 @@ import streamlit as st
 
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.standing import Violation
-from wdn.model.errors import InputError
 from wdn.model.selections import unsized_pipes
 from wdn.model.study import Study
 from wdn.present.timeline import lowest_ever
 from wdn.present.wording import count, violation_text
-from wdn.ui import state
+from wdn.ui import meanwhile, state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt
 from wdn.ui.network.job import Kind, scope_of
-from wdn.ui.results import notes
+from wdn.ui.results import notes, remedies
 from wdn.ui.text import escape
-from wdn.whatif.easing import ease_limits, eased_warnings
+from wdn.whatif.easing import eased_warnings
 from wdn.whatif.run_feasibility import own_failure, simulate_own_sizes
 
 MOST_FAULTS_SHOWN = 3
@@ -76,24 +75,18 @@ def _low(today: Simulation) -> str:
 
 def show_dead_ends(study: Study) -> None:
     """What no sizing can meet, with one click to ease it; and what has been eased."""
-    with st.spinner("Checking what the largest pipes can do…"):
-        # The page says elsewhere what the model itself breaks, and where limits are eased.
-        own = own_failure(simulate_own_sizes(study)) if study.brief.whole_run else None
-        said = [own, *eased_warnings(study)]
-        warnings = [each for each in notes.supply_warnings_of(study) if each not in said]
-    notes.show_warnings(warnings)
-    if warnings and st.button(
-        "Ease the limits there",
-        icon=":material/tune:",
-        help="Lowers the least pressure only at the junctions where no sizing can meet it, to a "
-        "little under what they can reach. Every result lists them.",
-    ):
-        eased = ease_limits(study)
-        if eased == study:
-            raise InputError("A lower least pressure at single junctions would not mend this.")
-        adopt(eased, f"The limit is eased at {count(len(eased.brief.eased), 'junction')}.")
+    if obstacles := meanwhile.result("dead-ends", study, lambda _: _obstacles(study), 0.5):
+        notes.show_warnings(obstacles)
+        remedies.offer_easing(study, None)
     if study.brief.eased:
         _show_eased(study)
+
+
+def _obstacles(study: Study) -> list[str]:
+    """The page says elsewhere what the model itself breaks, and where limits are eased."""
+    own = own_failure(simulate_own_sizes(study)) if study.brief.whole_run else None
+    said = [own, *eased_warnings(study)]
+    return [warning for warning in notes.supply_warnings_of(study) if warning not in said]
 
 
 def _show_eased(study: Study) -> None:
