@@ -126,9 +126,9 @@ def _check_destination(path: Path, args: argparse.Namespace, study: Study) -> No
 
 
 def _search(setup: Setup, args: argparse.Namespace) -> Run:
-    if not is_compiled(setup.study):
-        note(compiling_note(setup.study))
-    compile_all(setup.study)  # Here, Ctrl-C still quits at once.
+    if not is_compiled(setup.study, setup.objective):
+        note(compiling_note(setup.study, setup.objective))
+    compile_all(setup.study, setup.objective)  # Here, Ctrl-C still quits at once.
     with cancel_on_interrupt() as cancel, progress_bar("Searching") as show:
         return optimize(
             setup.study,

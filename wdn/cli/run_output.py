@@ -8,11 +8,12 @@ import numpy as np
 
 from wdn.cli import display
 from wdn.cli.terminal import Plain, console, print_table, say
+from wdn.cli.worth_output import hydrants_as_json, print_hydrants, print_worth
 from wdn.evaluation.simulation import simulate
 from wdn.io.tables.exports import millimetres
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
-from wdn.model.measures import MEASURES, Column
+from wdn.model.measures import MEASURES, Column, Objective
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
@@ -51,6 +52,7 @@ def run_as_json(run: Run, warnings: Sequence[str] | None = None) -> dict[str, An
         "epanet_check": asdict(run.check) if run.check else None,
         "warnings": run.warnings if warnings is None else warnings,
         "eased": run.study.brief.eased,
+        **hydrants_as_json(simulate(run.study, run.designs[run.chosen])),
         "designs": designs,
     }
 
@@ -109,10 +111,15 @@ def print_run(run: Run, units: UnitSystem) -> None:
     print_chosen(run.study, design, _role(run, run.chosen), units)
     say()
     display.print_verdict(simulate(run.study, design), units)
+    print_hydrants(simulate(run.study, design), units)
+    in_plain_terms = print_worth(run, units)
     say()
     if run.check:
         say(summary.agreement(run))
-    say(summary.headline(run, run.chosen, units), style="bold")
+    by_objective = summary.headline(run, run.chosen, units)
+    if in_plain_terms and run.objective != Objective.BURST:
+        say(by_objective)
+    say(in_plain_terms or by_objective, style="bold")
 
 
 def _role(run: Run, index: int) -> str:

@@ -9,6 +9,7 @@ from wdn.cli import arguments, display, status
 from wdn.cli.display import figure
 from wdn.cli.period_output import aftermath_as_json, period_as_json, print_aftermath
 from wdn.cli.terminal import print_json, print_table, say, warn
+from wdn.cli.worth_output import hydrants_as_json, print_hydrants
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.io.studies.load import read_file
 from wdn.io.tables.designs import read_design
@@ -126,6 +127,7 @@ def _as_json(result: Simulation) -> dict[str, Any]:
         "cut_off": result.cut_off,
         "violations": [asdict(violation) for violation in result.violations],
         "eased": result.study.brief.eased,
+        **hydrants_as_json(result),
         **({"period": period_as_json(result)} if result.run else {}),
         **({"aftermath": aftermath_as_json(aftermath(result))} if _is_followed(result) else {}),
     }
@@ -151,6 +153,7 @@ def _print(result: Simulation, title: str, units: UnitSystem) -> None:
     if result.scenario.pressure_driven or result.cut_off:
         say(f"Demand not delivered: {percent(1 - result.served)}")
     display.print_verdict(result, units)
+    print_hydrants(result, units)
     if _is_followed(result):
         print_aftermath(aftermath(result))
 

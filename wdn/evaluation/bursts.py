@@ -8,9 +8,11 @@ from wdn.evaluation.moments import NONE, Moments, Solved, Trials
 from wdn.evaluation.solving import service_pressures
 from wdn.evaluation.trials import BLOCK, TrialSolver
 from wdn.model.arrays import Bools, Floats, Ints
+from wdn.model.errors import InputError
 from wdn.model.limits import Bounds
 from wdn.model.network import Network
 from wdn.model.solution import Solver
+from wdn.model.study import Study
 
 NOTICEABLE = 1e-3
 """The share of its demand that a node must lose to count as short."""
@@ -101,6 +103,16 @@ def has_loop(network: Network, is_open: Bools) -> bool:
     """Whether any two routes over these links lead to one node, from one source or from two."""
     fed = ~network.cut_off(is_open)
     return int((is_open & fed[network.start]).sum()) > int((fed & ~network.is_source).sum())
+
+
+def require_loop(study: Study) -> None:
+    network = study.network
+    if not has_loop(network, network.open_links(study.state(study.largest_design))):
+        raise InputError(
+            f"{study.name} has no loop, so every burst cuts somebody off whatever the sizes, and "
+            "there is nothing for the objective burst to gain. Choose another objective, or add "
+            "a pipe that closes a loop."
+        )
 
 
 def _or_above_all(served: Floats) -> Floats:

@@ -1,14 +1,16 @@
 """How one simulated design stands against its limits on fires and on bursts."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from wdn.evaluation.bursts import BurstTest
 from wdn.evaluation.fires import SOLVES_A_HYDRANT, FireTest, required_flows, stated_rule
 from wdn.evaluation.moments import Moments
 from wdn.evaluation.result import Simulation
-from wdn.evaluation.standing import Standing, judged
+from wdn.evaluation.standing import ROUND_OFF, Standing, judged
 from wdn.evaluation.trials import quickest_solver
-from wdn.model.limit_kinds import LIMIT_KINDS
+from wdn.model.limit_kinds import LIMIT_KINDS, Quantity
 from wdn.model.solution import Solver
 
 
@@ -20,6 +22,24 @@ def emergency_checks(result: Simulation, solver: Solver | str | None) -> tuple[S
     if result.solution.converged and brief.min_burst_share is not None:
         checks.append(_burst_share(result, brief.min_burst_share, named))
     return tuple(checks)
+
+
+@lru_cache(maxsize=8)
+def epanet_finds(result: Simulation, *, bursts: bool = False) -> tuple[bool, float]:
+    """Whether EPANET has a design pass every fire and burst, and the share that it finds in the
+    worst burst. That is NaN unless the study limits it, or `bursts` asks for it."""
+    study, moments, passes, served = result.study, Moments.of(result.state), True, np.nan
+    if study.brief.fire:
+        required = required_flows(study, result.state.demand)
+        hydrants, rule = np.flatnonzero(required), stated_rule(study, result.state.demand)
+        with FireTest(study.network, moments, rule, Solver.EPANET) as fires:
+            excess = fires.excess(np.zeros_like(hydrants), hydrants, required[hydrants])
+        passes = not (excess >= ROUND_OFF).any()
+    if bursts or study.brief.min_burst_share is not None:
+        with BurstTest(study.network, moments, result.bounds, Solver.EPANET) as test:
+            served = float(test.worst().served[0])
+    lack = Quantity.SHARE.weight * ((study.brief.min_burst_share or 0.0) - served)
+    return passes and not lack >= ROUND_OFF, served
 
 
 def _fire_flow(result: Simulation, solver: Solver | None) -> Standing:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wdn.evaluation.emergency_checks import epanet_finds
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.exported import Unbalanced, exported_standings
@@ -28,6 +29,8 @@ RUN_ALLOWANCE = 0.05
 """In m, between the heads of two runs, whose tanks drift apart."""
 EXPORT_ALLOWANCE = 0.02
 """In m. An exported file is run at its own accuracy, which is seldom tight."""
+BURST_ALLOWANCE = 1e-3
+"""As a share of demand."""
 MOST_SHOWN = 5
 
 
@@ -50,14 +53,16 @@ class EpanetChecker:
         self._findings: dict[bytes, Finding] = {}
 
     def check(self, designs: Designs, scores: Scores, *, thoroughly: bool = False) -> None:
-        """A thorough check also asks `simulate`, and runs the user's own file as exported."""
+        """A thorough check also asks `simulate`, tries every fire and burst in EPANET, and runs
+        the user's own file as exported."""
 
         def examine(index: int) -> Finding:
             design, feasible = designs[index], bool(scores.feasible[index])
             name = f"the design that costs {scores.cost[index]:,.0f}"
             finding = self._findings.get(design.tobytes()) or self._solved(design, name, feasible)
             if thoroughly and feasible and finding.true_scores is None and not finding.thorough:
-                return replace(self._examined(design, name, finding), thorough=True)
+                burst = scores.table[index, Column.BURST]
+                return replace(self._examined(design, name, finding, burst), thorough=True)
             return finding
 
         findings = self._evaluator.threads.map(examine, range(len(designs)))
@@ -103,10 +108,18 @@ class EpanetChecker:
             return Finding(gap, f"EPANET's head at node {node} differs by {gap:.3f} m in {name}.")
         return Finding(gap)
 
-    def _examined(self, design: Design, name: str, finding: Finding) -> Finding:
+    def _examined(self, design: Design, name: str, finding: Finding, burst: float) -> Finding:
         result = simulate(self._study, design)
         if not result.feasible:
             return _rejection(result, "The full simulation", name)
+        if emergencies := self._evaluator.emergencies:
+            passes, served = epanet_finds(result, bursts=emergencies.has_bursts)
+            judge = result if passes else simulate(self._study, design, solver=Solver.EPANET)
+            if not judge.feasible:
+                return _rejection(judge, "EPANET", name)
+            if abs(served - burst) > BURST_ALLOWANCE:
+                said = f"EPANET finds that {name} delivers {served:.2%} in its worst burst"
+                finding = replace(finding, disagreement=f"{said}, not {burst:.2%}.")
         try:
             exported = exported_standings(result)
         except InputError as error:

@@ -1,5 +1,6 @@
 """A matrix of designs in, their scores out, on the quickest solver that models the network."""
 
+import copy
 import math
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wdn.evaluation.compiled.runs import EVERY_STEP, Trace
 from wdn.evaluation.compiled.scorer import kernel_scorer
+from wdn.evaluation.emergency_scores import EmergencyScorer, Watch
 from wdn.evaluation.epanet_scores import EpanetScorer
 from wdn.evaluation.run_plan import solves_a_design
 from wdn.evaluation.taper import add_taper
@@ -14,12 +16,14 @@ from wdn.evaluation.threads import Threads
 from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.errors import InputError
-from wdn.model.scores import Column, Scores
+from wdn.model.scores import Column, Objective, Scores
 from wdn.model.solution import Solver
 from wdn.model.study import Study
 
 LINKS_WORTH_A_THREAD = {Solver.KERNEL: 30_000, Solver.EPANET: 500}
 """Designs times links: about a third of a millisecond's work."""
+USUAL_EMERGENCIES = 16
+"""About so many solves a design go into the fires and bursts that a search watches."""
 SHARES_A_THREAD = 16
 """Small shares keep one thread from finishing long after the others."""
 
@@ -34,7 +38,10 @@ def require_decisions(study: Study) -> None:
 class Evaluator:
     """Safe to share between threads. A design's scores do not depend on its batch."""
 
-    def __init__(self, study: Study, workers: int | None = None) -> None:
+    def __init__(
+        self, study: Study, workers: int | None = None, objective: Objective | None = None
+    ) -> None:
+        """Bursts take extra solves, so they are measured only for that `objective`, or a limit."""
         require_decisions(study)
         self.study = study
         self.threads = Threads(workers)
@@ -42,8 +49,24 @@ class Evaluator:
         on_kernel = self.solver == Solver.KERNEL
         self._scorer = kernel_scorer(study) if on_kernel else EpanetScorer(study)
         self._block = LANES if on_kernel else 1
-        links = len(study.network.links) * solves_a_design(study)
+        self.emergencies, solves = None, solves_a_design(study)
+        if study.brief.limits_emergencies or objective == Objective.BURST:
+            measured = objective == Objective.BURST
+            self.emergencies = EmergencyScorer(study, self.solver, measures_bursts=measured)
+            solves += USUAL_EMERGENCIES
+        self.watch: Watch | None = None
+        self._thorough = True
+        links = len(study.network.links) * solves
         self.designs_worth_a_thread = self._whole_blocks(LINKS_WORTH_A_THREAD[self.solver] / links)
+
+    def watching(self, watch: Watch, *, thorough: bool = False) -> "Evaluator":
+        """One that marks the emergencies that bind. Unless `thorough`, it solves only the watched
+        ones, and so may flatter a design."""
+        other = copy.copy(self)
+        other.watch, other._thorough = watch, thorough
+        if thorough:  # the emergencies of one design fill the kernel's lanes
+            other._block, other.designs_worth_a_thread = 1, self.designs_worth_a_thread // 8 or 1
+        return other
 
     def evaluate(self, designs: ArrayLike, exponent: float = 1.0) -> Scores:
         """`exponent` is the power in `Column.POWERED_VIOLATION`."""
@@ -85,6 +108,8 @@ class Evaluator:
     def _score(self, designs: Designs, exponent: float, table: Floats) -> None:
         self._scorer.score(designs, exponent, table)
         add_taper(self.study, designs, table, exponent)
+        if self.emergencies:
+            self.emergencies.add(designs, table, exponent, self.watch, self._thorough)
 
     def _whole_blocks(self, designs: float) -> int:
         return self._block * math.ceil(designs / self._block)

@@ -21,7 +21,7 @@ from wdn.model.arrays import Design, Floats, Ints, frozen, read_only
 from wdn.model.errors import InputError, listing
 from wdn.model.limits import Bounds
 from wdn.model.load_case import LoadCase
-from wdn.model.measures import MEASURES, Column, Metrics
+from wdn.model.measures import MEASURES, Column, Metrics, Objective
 from wdn.model.network import State
 from wdn.model.period import Period
 from wdn.model.scenario import Scenario
@@ -177,6 +177,9 @@ class Simulation:
             lowest = self.run.period.head.min(axis=0)
             deficit = metrics.pressure_deficit(network, self.run.plan.bounds, lowest)
             row[Column.DEFICIT] = max(row[Column.DEFICIT], deficit)
+        for check in self.design_checks:
+            if check.kind.name == "burst_share":
+                row[Column.BURST] = np.fmin.reduce(check.value)
         row[Column.COST] = np.nan if self.cost is None else self.cost
         row[Column.ENERGY_COST] = self.energy_cost or 0.0
         return frozen(row)
@@ -192,7 +195,10 @@ class Simulation:
 
     @property
     def metrics(self) -> dict[str, float | None]:
-        measures = (MEASURES[objective] for objective in metrics.MEASURE_FORMS)
+        """`burst` is among them only if the design was held to a limit on bursts."""
+        measures = [MEASURES[objective] for objective in metrics.MEASURE_FORMS]
+        if any(check.kind.name == "burst_share" for check in self.design_checks):
+            measures.append(MEASURES[Objective.BURST])
         values = {each.key: float(self.scores[each.column]) for each in measures}
         return Metrics({key: each if np.isfinite(each) else None for key, each in values.items()})
 

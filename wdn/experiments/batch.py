@@ -75,5 +75,7 @@ def run_batch(batch: Batch, cancel: threading.Event | None = None) -> list[Trial
 
 
 def _lockstep_length(study: Study, budget: Budget) -> int | None:
-    """Runs cannot share a clock, and EPANET gains nothing from larger batches."""
-    return None if budget.seconds or not study.network.suits_kernel else budget.evaluations
+    """Runs cannot share a clock, nor the emergencies that each watches, and EPANET gains nothing
+    from larger batches."""
+    apart = budget.seconds or study.brief.limits_emergencies or not study.network.suits_kernel
+    return None if apart else budget.evaluations

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 
+from wdn.model.brief import Brief
 from wdn.model.errors import InputError
 from wdn.model.limit_kinds import Quantity
 from wdn.model.units import Unit, UnitSystem
@@ -16,6 +17,7 @@ class Objective(StrEnum):
     NETWORK_RESILIENCE = "network-resilience"
     TODINI = "todini"
     DEFICIT = "deficit"
+    BURST = "burst"
 
     @classmethod
     def _missing_(cls, value: object) -> "Objective | None":
@@ -120,6 +122,14 @@ MEASURES = {
         quantity=Quantity.PRESSURE,
         trades=Column.MIN_PRESSURE,
     ),
+    Objective.BURST: Measure(
+        Column.BURST,
+        "Delivered in the worst burst",
+        "share delivered in the worst burst",
+        "The share of demand that still arrives when any one pipe is out, at its worst. Pipes "
+        "with no way round them are left out, as no size helps there.",
+        quantity=Quantity.SHARE,
+    ),
 }
 
 
@@ -130,6 +140,14 @@ class Metrics(dict[str, float | None]):
         if "-" not in name:
             raise KeyError(name)
         return self[name.replace("-", "_")]
+
+
+def known_measures(objective: Objective, brief: Brief) -> list[Objective]:
+    """Those besides cost that a search fills in. Bursts take extra solves, so they must be asked
+    for, as its objective or by a limit."""
+    with_bursts = objective == Objective.BURST or brief.min_burst_share is not None
+    left_out = {Objective.COST} if with_bursts else {Objective.COST, Objective.BURST}
+    return [each for each in Objective if each not in left_out]
 
 
 def find_objective(name: Objective | str) -> Objective:

@@ -10,7 +10,7 @@ import numpy as np
 
 from wdn.model.arrays import Design, Designs
 from wdn.model.errors import InputError, counted
-from wdn.model.measures import MEASURES, Column
+from wdn.model.measures import MEASURES, Column, known_measures
 from wdn.model.overview import Overview, cost_fact
 from wdn.model.scores import Objective, Scores
 from wdn.model.solution import Solver
@@ -106,14 +106,8 @@ class Run:
 
     @property
     def measures(self) -> list[Objective]:
-        """Those that the scores hold. Bursts take extra solves, and are tried only on request."""
-        asked = self.study.brief.min_burst_share is not None
-        return [
-            name
-            for name, each in MEASURES.items()
-            if name != Objective.COST
-            and (each.column != Column.BURST or asked or name == self.objective)
-        ]
+        """Those that the scores hold."""
+        return known_measures(self.objective, self.study.brief)
 
     @property
     def front(self) -> "pd.DataFrame":

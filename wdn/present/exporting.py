@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wdn.evaluation.compliance import compliance
+from wdn.evaluation.emergency_checks import epanet_finds
 from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.atomic import write_atomically
@@ -19,11 +20,14 @@ from wdn.io.tables.writing import workbook_bytes
 from wdn.model.arrays import Design
 from wdn.model.errors import InputError
 from wdn.model.run import Run
-from wdn.model.scores import Scores
+from wdn.model.scores import Column, Objective, Scores
+from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.model.units import LITRE, SI
 from wdn.present.map.geojson import design_geojson
 from wdn.present.wording import place_name, violation_text
+from wdn.whatif.fire_flow import hydrant_flows
+from wdn.whatif.worth import scores_with_burst
 
 SUFFIXES = (".inp", ".csv", ".xlsx", geojson.SUFFIX, SUFFIX)
 
@@ -62,6 +66,9 @@ def export(run: Run, path: str | Path, design: Design | None = None) -> tuple[st
 
 def rejection_notes(simulation: Simulation) -> tuple[str, ...]:
     """Nothing for a design that works. Any other must not be handed on without a word."""
+    study, design, scenario = simulation.study, simulation.design, simulation.scenario
+    if simulation.feasible and study.brief.limits_emergencies and not epanet_finds(simulation)[0]:
+        simulation = simulate(study, design, scenario, solver=Solver.EPANET)
     if simulation.feasible:
         return ()
     if not simulation.converged or not simulation.violations:
@@ -108,6 +115,8 @@ def results_workbook(
         "Nodes": _nodes(simulation),
         "Links": _links(simulation),
     }
+    if study.brief.fire and simulation.converged:
+        sheets["Hydrants"] = _hydrants(study, design)
     if simulation.run:
         sheets["Over time"] = _over_time(simulation.run)
     if run:
@@ -129,11 +138,19 @@ def _summary(simulation: Simulation, run: Run | None) -> Table:
         facts |= {"capital_cost": simulation.capital_cost, "energy_cost": simulation.energy_cost}
     if notes := rejection_notes(simulation):
         facts["warning"] = " ".join(notes)
+    if study.brief.min_burst_share is not None or (run and run.objective == Objective.BURST):
+        facts["burst"] = scores_with_burst(simulation)[Column.BURST]
     if run:
         for name in ("version", "started", "objective", "algorithm", "seed", "evaluations"):
             facts[name] = getattr(run, name)
         facts |= {f"setting {name}": value for name, value in run.settings.items()}
     return [["item", "value"], *map(list, facts.items())]
+
+
+def _hydrants(study: Study, design: Design) -> Table:
+    table = hydrant_flows(study, design).table
+    rows = zip(table.index, table["flow"] / LITRE, table["required"] / LITRE, strict=True)
+    return [["junction", "available_l_s", "required_l_s"], *map(list, rows)]
 
 
 def _over_time(run: JudgedRun) -> Table:

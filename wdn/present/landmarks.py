@@ -11,6 +11,7 @@ from wdn.model.errors import InputError
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
+from wdn.whatif.worth import scores_with_burst
 
 MOST_POINTS = 400
 """Of one front. More cannot be told apart, and would slow the browser."""
@@ -64,7 +65,14 @@ def position(run: Run, design: Design) -> int | None:
 def scores_of(run: Run, design: Design) -> Scores:
     """One row. Only a design that is not on the front is solved for it."""
     row = position(run, design)
-    return Scores(simulate(run.study, design).scores[None]) if row is None else run.scores[[row]]
+    if row is not None:
+        return run.scores[[row]]
+    return Scores(row_beside(run.objective, simulate(run.study, design))[None])
+
+
+def row_beside(objective: Objective, result: Simulation) -> Floats:
+    """The scores of a design from elsewhere, with every measure that a run for this has."""
+    return scores_with_burst(result) if objective == Objective.BURST else result.scores
 
 
 def drawn_rows(cost: Floats, value: Floats, most: int = MOST_POINTS) -> Ints:

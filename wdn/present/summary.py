@@ -1,5 +1,6 @@
 """What a run found, in plain sentences."""
 
+from wdn.model.measures import Objective
 from wdn.model.network import Network
 from wdn.model.run import Ending, Run
 from wdn.model.solution import Solver
@@ -13,7 +14,9 @@ from wdn.present.wording import (
     money,
     percent,
 )
+from wdn.present.worth import FIGURES
 from wdn.search.compromise import best_for_budget, next_step
+from wdn.whatif.worth import Figure
 
 MULTIPLES = {2: "doubles", 3: "triples"}
 STRIDE = 0.05
@@ -40,6 +43,9 @@ def headline(run: Run, index: int, units: UnitSystem = SI) -> str:
 def _gain(run: Run, before: int, after: int) -> str:
     low, high = run.scores.measure(run.objective)[[before, after]]
     noun = MEASURES[run.objective].noun
+    if run.objective == Objective.BURST:
+        burst = FIGURES[Figure.BURST]
+        return burst.gain.format(burst.format(high), burst.format(low))
     # A large multiple of next to nothing would claim more than it means.
     if low <= 0 or high > 5 * low:
         figures = [measure(value, run.objective) for value in (low, high)]

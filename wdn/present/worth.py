@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from wdn.model.errors import listing
 from wdn.model.limit_kinds import Quantity
+from wdn.model.measures import MEASURES, Objective
 from wdn.model.units import SI, Unit, UnitSystem
 from wdn.present.wording import UNKNOWN, count, money, percent
 from wdn.whatif.growth import MOST_GROWTH
@@ -45,9 +46,8 @@ class Wording:
 
 FIGURES = {
     Figure.BURST: Wording(
-        "Delivered in the worst burst",
-        "The share of demand that still arrives when any one pipe is out, at its worst. Pipes "
-        "with no way round them are left out, as no size helps there.",
+        MEASURES[Objective.BURST].title,
+        MEASURES[Objective.BURST].explanation,
         Quantity.SHARE,
         "keeps {} of the water flowing in the worst burst, instead of {}",
         "keeps {} of the water flowing in the worst burst",
@@ -75,7 +75,7 @@ FIGURES = {
 
 
 def gains(selected: Worth, cheapest: Worth) -> list[Figure]:
-    """The figures by which a design is noticeably better than the cheapest."""
+    """The figures by which the first design is noticeably better than the second."""
     pairs = ((each, selected.figure(each), cheapest.figure(each)) for each in Figure)
     return [
         figure
@@ -113,16 +113,19 @@ def worth_headline(
     def both(figure: Figure) -> tuple[str, ...]:
         return tuple(FIGURES[figure].format(w.figure(figure), units) for w in (selected, cheapest))
 
+    worse = gains(cheapest, selected)
     if not (better := gains(selected, cheapest)):
         own, base = both(shared[0])
+        verdict = "buys no safety" if worse else "buys next to nothing that people would notice"
         return (
-            f"{extra} more buys next to nothing that people would notice: this design "
+            f"{extra} more {verdict}: this design "
             f"{FIGURES[shared[0]].standing.format(own)}, against {base} for the cheapest."
         )
     sentence = f"{extra} more {FIGURES[better[0]].gain.format(*both(better[0]))}."
-    if burst_search_helps(selected, cheapest):
+    if Figure.BURST in worse or burst_search_helps(selected, cheapest):
         own, base = both(Figure.BURST)
-        sentence += f" In the worst burst it does no better to speak of: {own} against {base}."
+        verdict = "worse" if Figure.BURST in worse else "about the same"
+        sentence += f" But in the worst burst it does {verdict}: {own} against {base}."
     return sentence
 
 

@@ -62,9 +62,17 @@ class Archive:
             & ~np.isnan(scores.measure(self.objective))
         )
 
-    def offer(self, designs: Designs, scores: Scores) -> None:
+    def newcomers(self, scores: Scores) -> Ints:
+        """The rows that would stand on the front, beside each other."""
         rows = find_newcomers(self.entry, scores.table)
         rows = rows[self.admits(scores[rows])] if rows.size else rows
+        if rows.size < 2:
+            return rows
+        cost, benefit = scores.cost[rows].round(COST_DIGITS), scores.benefit(self.objective)[rows]
+        return rows[non_dominated(np.column_stack([cost, benefit]))]
+
+    def offer(self, designs: Designs, scores: Scores) -> None:
+        rows = self.newcomers(scores)
         if not rows.size:
             return
         merged = Scores(np.vstack([self.scores.table, scores.table[rows]]))
@@ -92,18 +100,29 @@ class NearMisses:
         to_beat = np.append(self.tolerated, self.scores.violation)[no_dearer]
         return np.flatnonzero(scores.violation < to_beat)
 
+    def unbeaten(self, scores: Scores) -> Ints:
+        """Those newcomers that would stay, beside each other."""
+        rows = self.newcomers(scores)
+        cost, violation = scores.cost[rows], scores.violation[rows]
+        kept = non_dominated(np.column_stack([cost, -violation]))
+        return rows[kept[violation[kept] <= _near(violation.min(initial=np.inf))]]
+
     def offer(self, designs: Designs, scores: Scores) -> None:
         rows = self.newcomers(scores)
         if not rows.size:
             return
         merged = Scores(np.vstack([self.scores.table, scores.table[rows]]))
-        self.tolerated = merged.violation.min() * (1 + NEAR_SHARE) + NEAR_MARGIN
+        self.tolerated = _near(merged.violation.min())
         keep = non_dominated(np.column_stack([merged.cost, -merged.violation]))
         keep = keep[merged.violation[keep] <= self.tolerated]
         while len(keep) > LEAST_CAPACITY:
             crowded = _least_useful(merged.cost[keep], -merged.violation[keep], LEAST_CAPACITY)
             keep = np.delete(keep, crowded)
         self.designs, self.scores = np.vstack([self.designs, designs[rows]])[keep], merged[keep]
+
+
+def _near(least_violation: float) -> float:
+    return least_violation * (1 + NEAR_SHARE) + NEAR_MARGIN
 
 
 @compiled

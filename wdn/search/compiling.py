@@ -10,6 +10,7 @@ from itertools import islice
 from wdn.evaluation.compiled.moments import score_fitted, score_plain
 from wdn.evaluation.compiled.runs import score_runs
 from wdn.evaluation.compiled.scorer import kernel_scorer
+from wdn.evaluation.compiled.trials import solve_trials
 from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics.kernel.jit import is_cached, is_loaded
 from wdn.model.brief import DEFAULT_CATALOG, Brief
@@ -30,42 +31,47 @@ PARTS: dict[Callable[..., None], str] = {
     score_plain: "pipes",
     score_fitted: "pumps, valves and tanks",
     score_runs: "whole runs",
+    solve_trials: "fires and bursts",
 }
 
 _lock = threading.Lock()
 _search_is_loaded = threading.Event()
 
 
-def is_compiled(study: Study | None = None) -> bool:
+def is_compiled(study: Study | None = None, objective: Objective | None = None) -> bool:
     """Whether a search of this study, by default one of plain pipes, can start at once."""
-    return is_cached(draw_children) and all(map(is_cached, _entry_points(study or _ring())))
+    needed = _entry_points(study or _ring(), objective)
+    return is_cached(draw_children) and all(map(is_cached, needed))
 
 
-def compiling_note(study: Study) -> str:
+def compiling_note(study: Study, objective: Objective | None = None) -> str:
     """What to tell a user who has to wait."""
-    missing = [PARTS[each] for each in _entry_points(study) if not is_cached(each)]
+    missing = [PARTS[each] for each in _entry_points(study, objective) if not is_cached(each)]
     what = f"the solver for {' and for '.join(missing)}" if missing else "the search"
     return f"Compiling {what}. That happens once on a computer and takes about a minute at most."
 
 
-def compile_all(study: Study | None = None) -> None:
+def compile_all(study: Study | None = None, objective: Objective | None = None) -> None:
     """Compile the default search and the study's part of the kernel, or load them from disk."""
     study = study or _ring()
-    needed = _entry_points(study)
+    needed = _entry_points(study, objective)
     if _search_is_loaded.is_set() and all(map(is_loaded, needed)):
         return
     with _lock, _search_compiled_alongside():
         ring = _ring(check_valve=score_plain not in needed)
-        for each in (study, ring):
-            Evaluator(each, workers=1).evaluate(each.largest_design)
+        Evaluator(ring, workers=1).evaluate(ring.largest_design)
+        Evaluator(study, 1, objective).evaluate(study.largest_design)
     with _lock:
         if not _search_is_loaded.is_set():
             _try_every_strategy(ring)
             _search_is_loaded.set()
 
 
-def _entry_points(study: Study) -> list[Callable[..., None]]:
-    return kernel_scorer(study).entry_points if study.network.suits_kernel else [score_plain]
+def _entry_points(study: Study, objective: Objective | None) -> list[Callable[..., None]]:
+    if not study.network.suits_kernel:
+        return [score_plain]
+    has_emergencies = study.brief.limits_emergencies or objective == Objective.BURST
+    return [*kernel_scorer(study).entry_points, *[solve_trials] * has_emergencies]
 
 
 def _search_compiled_alongside() -> AbstractContextManager[object]:

@@ -30,7 +30,7 @@ def with_compromise(run: Run) -> Run:
 
 def confirmed(run: Run, workers: int | None) -> Run:
     """The run with its compromise marked, and nothing in it that the check has rejected."""
-    evaluator = Evaluator(run.study, workers)
+    evaluator = Evaluator(run.study, workers, run.objective)
     checker = EpanetChecker(evaluator)
     # Where EPANET made the scores, it would only repeat itself on the unmarked designs.
     affordable = 0 if run.solver == Solver.EPANET else designs_within(run.study, MOST_LINK_SOLVES)

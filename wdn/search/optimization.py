@@ -16,6 +16,7 @@ from wdn.search.published.presets import Setup, find_preset
 from wdn.search.registry import make_optimizer
 from wdn.search.runner import run_search
 from wdn.search.settings import idle_warnings
+from wdn.whatif.emergency_feasibility import uncounted_bursts
 from wdn.whatif.feasibility import despite_success, supply_warnings
 from wdn.whatif.whole_day import design_warnings
 
@@ -64,7 +65,9 @@ def optimize(
     )
     run = confirmed(replace(run, warnings=warnings), workers)
     others = despite_success(run.warnings) if run.feasible else run.warnings
-    return replace(run, warnings=(*design_warnings(study, run.designs[run.chosen]), *others))
+    design = run.designs[run.chosen]
+    uncounted = uncounted_bursts(study, design) if Objective.BURST in run.measures else []
+    return replace(run, warnings=(*design_warnings(study, design), *uncounted, *others))
 
 
 def set_up(

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from wdn import __version__
+from wdn.evaluation.bursts import require_loop
 from wdn.evaluation.evaluator import Evaluator, require_decisions
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
@@ -39,8 +40,8 @@ def run_search(
     if budget is None or budget == Budget():
         planned = optimizer.planned_evaluations(study)
         budget = Budget(evaluations=planned) if planned else Budget(seconds=DEFAULT_SECONDS)
-    evaluator = Evaluator(study, workers)
-    compile_all(study)
+    evaluator = Evaluator(study, workers, objective)
+    compile_all(study, objective)
     optimizer.warm_up()
     search = Search(evaluator, objective, seed, budget, cancel)
     settling = Settling(search)
@@ -95,6 +96,8 @@ def check_request(study: Study, optimizer: Optimizer, objective: Objective, seed
         )
     if seed < 0:
         raise InputError(f"The seed is {seed}; it must be zero or more.")
+    if objective == Objective.BURST:
+        require_loop(study)
     has_least_pressure = any(
         np.isfinite(study.bounds(case).min_pressure).any() for case in study.load_cases
     )

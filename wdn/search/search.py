@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wdn.evaluation.evaluator import Evaluator
-from wdn.model.arrays import Designs, Floats
+from wdn.model.arrays import Designs, Floats, Ints
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Milestone
 from wdn.model.scores import Objective, Scores
 from wdn.search.archive import Archive, NearMisses
+from wdn.search.vetting import Vetting
 
 MOST_MILESTONES = 1000
 SECONDS_BETWEEN_CHECKS = 0.2
@@ -31,7 +32,8 @@ class Search:
         budget: Budget,
         cancel: threading.Event | None = None,
     ) -> None:
-        self.evaluator = evaluator
+        self._vetting = Vetting(evaluator) if evaluator.emergencies else None
+        self.evaluator = self._vetting.evaluator if self._vetting else evaluator
         self.study = evaluator.study
         self.workers = evaluator.threads.count
         self.objective = objective
@@ -90,7 +92,7 @@ class Search:
             tables.append(self._timed(affordable[done : done + self._part], exponent))
             done += len(tables[-1])
         scores = Scores(tables[0] if len(tables) == 1 else np.vstack(tables))
-        self.record(matrix[:done].astype(np.int16, copy=False), scores, done)
+        self.record(matrix[:done].astype(np.int16, copy=False), scores, done, exponent)
         if done < len(matrix):
             raise SearchOver
         return scores
@@ -105,9 +107,17 @@ class Search:
             self._part = self.workers * 2 ** int(np.log2(a_thread))
         return table
 
-    def record(self, designs: Designs, scores: Scores, evaluations: int) -> None:
-        """Take the last, or the best, of `evaluations` designs that were scored."""
+    def record(
+        self, designs: Designs, scores: Scores, evaluations: int, exponent: float = 1.0
+    ) -> None:
+        """Take the last, or the best, of `evaluations` designs that were scored.
+
+        Those that may be kept first face every fire and burst, and have `scores` put right.
+        """
         self.evaluations += evaluations
+        if self._vetting:
+            table, now = scores.table, self.evaluations
+            scores = self._vetting.vetted(designs, table, exponent, self._contenders, now)
         if not len(designs):
             return
         if self.objective != Objective.COST:
@@ -124,6 +134,19 @@ class Search:
             design = designs[row].copy()
             self.history.append(Milestone(found_at, self.seconds, cost, violation, design))
             self.best_scores = scores[[row]]
+
+    def _contenders(self, scores: Scores, width: int) -> Ints:
+        """The rows that would be kept, with so many that might become the best."""
+        best = (self.best.violation, self.best.cost) if self.best else (np.inf, np.inf)
+        ranked = np.lexsort((scores.cost, scores.violation))[:width]
+        rows: list[Ints] = [
+            ranked[[(scores.violation[row], scores.cost[row]) < best for row in ranked]]
+        ]
+        if self.objective != Objective.COST:
+            rows.append(self.archive.newcomers(scores))
+        if best[0] > 0 and scores.violation.min(initial=np.inf) > 0:
+            rows.append(self.near_misses.unbeaten(scores))
+        return np.unique(np.concatenate(rows))
 
     def result(self) -> tuple[Designs, Scores]:
         """The front, or the cheapest feasible design, or else a cheap one that comes near."""

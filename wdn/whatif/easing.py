@@ -115,7 +115,7 @@ def _narrowed(start: Simulation) -> Design:
     busiest = decision_of[np.argsort(-np.abs(start.solution.flow), kind="stable")]
     tried = list(dict.fromkeys(busiest[busiest >= 0]))
     tried = tried[: designs_within(study, MOST_LINK_SOLVES) // 3]
-    evaluator = Evaluator(study)
+    evaluator = Evaluator(study.revised(fire=None, min_burst_share=None))
     for _ in range(MOST_ROUNDS if tried else 0):
         trials = np.tile(design, (1 + 3 * len(tried), 1))
         for row, decision in enumerate(tried):

@@ -14,6 +14,7 @@ from wdn.model.limit_kinds import LIMIT_KINDS, When
 from wdn.model.limits import Limits
 from wdn.model.study import Study
 from wdn.whatif.easing import eased_warnings, narrow_margin_warnings
+from wdn.whatif.emergency_feasibility import emergency_warnings
 from wdn.whatif.profile import head_profile
 from wdn.whatif.run_feasibility import largest_failure, own_failure, simulate_own_sizes
 
@@ -32,7 +33,8 @@ EVEN_THE_LARGEST = "every pipe at its largest size"
 
 def supply_warnings(study: Study) -> list[str]:
     """Solve the all-largest design; name the nodes that it leaves short, and the likely reason."""
-    return [*_shortages(study), *_unused_limits(study), *eased_warnings(study)]
+    shortages = [*_shortages(study), *emergency_warnings(study)]
+    return [*shortages, *_unused_limits(study), *eased_warnings(study)]
 
 
 def despite_success(warnings: Iterable[str]) -> tuple[str, ...]:
@@ -49,7 +51,7 @@ def _shortages(study: Study) -> Iterator[str]:
         return
     if own and own.feasible:
         return  # the largest pipes may drain a tank, and that would prove nothing
-    largest = simulate(study, study.largest_design if study.decisions else None)
+    largest = simulate(study, study.largest_design if study.decisions else None, emergencies=False)
     if failure := largest_failure(largest):
         yield failure
     elif largest.run and (least := largest.run.standings["min_pressure"]).excess.any():

@@ -21,9 +21,8 @@ def simulate_own_sizes(study: Study) -> Simulation:
     """With the largest size for each unsized pipe that has to be laid."""
     network, diameter = study.network, own_sizes(study).diameter
     laid = np.flatnonzero(diameter != network.state.diameter)
-    return simulate(
-        study, None, Scenario(diameters={network.links[i].id: diameter[i] for i in laid})
-    )
+    sizes = Scenario(diameters={network.links[i].id: diameter[i] for i in laid})
+    return simulate(study, None, sizes, emergencies=False)
 
 
 def own_failure(own: Simulation) -> str | None:

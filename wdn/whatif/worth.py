@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from threading import Event
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +16,8 @@ from wdn.evaluation.guards import guarded_bounds
 from wdn.evaluation.moments import NONE, Moments
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.evaluation.trials import quickest_solver
-from wdn.model.arrays import Designs, Floats
+from wdn.model.arrays import Designs, Floats, frozen
+from wdn.model.measures import Column
 from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.whatif.failures import short_in_burst
@@ -71,12 +74,22 @@ def supported_figures(study: Study) -> list[Figure]:
 def worth(study: Study, design: DesignLike = None, *, cancel: Event | None = None) -> Worth:
     """Once `cancel` is set, the figures that are not yet known stay None."""
     base = simulate(study, design, emergencies=False)
-    found: dict[str, object] = {}
+    found: dict[str, Any] = {}
     parts = {Figure.BURST: _worst_burst, Figure.FIRE: _weakest_hydrant, Figure.GROWTH: _growth}
     for figure in supported_figures(study) if base.converged else ():
         if not (cancel and cancel.is_set()):
             found |= parts[figure](base, quickest_solver(study.network, _solves(study, figure)))
-    return Worth(base.cost, **found)  # type: ignore[arg-type]
+    return Worth(base.cost, **found)
+
+
+@lru_cache(maxsize=16)
+def scores_with_burst(result: Simulation) -> Floats:
+    """Its row of scores, with the worst burst filled in as a search for that would."""
+    row, study = result.scores.copy(), result.study
+    solver = quickest_solver(study.network, _solves(study, Figure.BURST))
+    found = _worst_burst(result, solver) if result.converged else {}
+    row[Column.BURST] = found.get("burst", np.nan)
+    return frozen(row)
 
 
 def figure_of_each(
@@ -121,7 +134,7 @@ def _of_each(study: Study, designs: Designs, figure: Figure, solver: Solver) -> 
         return fires.weakest(hydrants_of(study, demand))[0]
 
 
-def _worst_burst(base: Simulation, solver: Solver) -> dict[str, object]:
+def _worst_burst(base: Simulation, solver: Solver) -> dict[str, Any]:
     network = base.study.network
     with BurstTest(network, Moments.of(base.state), base.bounds, solver) as test:
         [served], [pipe] = test.worst()
@@ -131,7 +144,7 @@ def _worst_burst(base: Simulation, solver: Solver) -> dict[str, object]:
     return {"burst": float(served), "burst_pipe": network.links[pipe].id, "short": ranked}
 
 
-def _weakest_hydrant(base: Simulation, solver: Solver) -> dict[str, object]:
+def _weakest_hydrant(base: Simulation, solver: Solver) -> dict[str, Any]:
     study, demand = base.study, base.state.demand
     with FireTest(
         study.network, Moments.of(base.state), stated_rule(study, demand), solver
@@ -140,6 +153,6 @@ def _weakest_hydrant(base: Simulation, solver: Solver) -> dict[str, object]:
     return {"fire": float(flow), "hydrant": study.network.nodes[node].id}
 
 
-def _growth(base: Simulation, solver: Solver) -> dict[str, object]:
+def _growth(base: Simulation, solver: Solver) -> dict[str, Any]:
     cases = [(each.case, each.bounds, Moments.of(each.state)) for each in base.cases]
     return {"growth": float(headrooms(base.study, cases, solver)[0]) if base.feasible else 0.0}

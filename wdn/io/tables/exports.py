@@ -6,6 +6,7 @@ from typing import Any
 from wdn.io.tables.quantities import bill_of_quantities
 from wdn.io.tables.writing import csv_bytes
 from wdn.model.arrays import Design, Designs
+from wdn.model.measures import known_measures
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
@@ -90,7 +91,11 @@ def _has_names(study: Study) -> bool:
 
 
 def designs_table(
-    study: Study, names: Mapping[int, Any], designs: Designs, scores: Scores
+    study: Study,
+    names: Mapping[int, Any],
+    designs: Designs,
+    scores: Scores,
+    objective: Objective = Objective.COST,
 ) -> Table:
     """A row a design: its scores, then for each decision the new size or the action."""
     cells = [
@@ -102,9 +107,11 @@ def designs_table(
         ]
         for decision in study.decisions
     ]
-    headings = ["design", "name", *SCORE_HEADINGS.values(), "feasible"]
+    has_burst = Objective.BURST in known_measures(objective, study.brief)
+    shown = SCORE_HEADINGS | ({Objective.BURST: "burst"} if has_burst else {})
+    headings = ["design", "name", *shown.values(), "feasible"]
     table: Table = [headings + [f"{decision.name} (mm)" for decision in study.decisions]]
-    measures = [scores.measure(objective) for objective in SCORE_HEADINGS]
+    measures = [scores.measure(each) for each in shown]
     for row, (design, feasible) in enumerate(zip(designs.tolist(), scores.feasible, strict=True)):
         figures = [measure[row] for measure in measures]
         sizes = [options[index] for options, index in zip(cells, design, strict=True)]
@@ -115,7 +122,7 @@ def designs_table(
 def front_table(run: Run) -> Table:
     names = {} if run.compromise is None else {run.compromise: "compromise"}
     names[run.cheapest] = "cheapest feasible" if run.feasible else "least violating"
-    return designs_table(run.study, names, run.designs, run.scores)
+    return designs_table(run.study, names, run.designs, run.scores, run.objective)
 
 
 def design_csv(study: Study, design: Design) -> bytes:

@@ -20,7 +20,6 @@ def cost_scale(largest: float, currency: str) -> Scale:
 
 
 def measure_scale(objective: Objective, units: UnitSystem) -> Scale:
-    title = MEASURES[objective].title
-    if objective == Objective.DEFICIT:
-        return Scale(units.pressure.in_si, f"{title} ({units.pressure.symbol})")
-    return Scale(1.0, title)
+    measure = MEASURES[objective]
+    unit = measure.unit(units)
+    return Scale(unit.in_si if unit else 1.0, measure.heading(units))

@@ -23,6 +23,7 @@ from wdn.present.landmarks import (
     drawn_rows,
     landmarks,
     plotted_measure,
+    row_beside,
     scores_of,
 )
 from wdn.present.wording import measure, money
@@ -150,14 +151,19 @@ class FrontChart:
         wanted = own + [dot for dot in marks if dot.role == Landmark.COMPROMISE]
         limit = np.inf if self.view.whole else cost_in_view(run)
         limit = max([limit, *(_cost_of(dot) for dot in wanted)])
-        dots = [dot for dot in (*marks, *own, *_published(run.study)) if _cost_of(dot) <= limit]
+        dots = [
+            dot
+            for dot in (*marks, *own, *_published(run.study, run.objective))
+            if _cost_of(dot) <= limit
+        ]
         if model := as_it_stands(run.study):
             role = Landmark.AS_IT_STANDS
-            dots.append(Dot(role, model.scores, run.study.file_design, role))
+            dots.append(Dot(role, row_beside(run.objective, model), run.study.file_design, role))
         if self.view.ideal and len(run.designs) > 1:
             dots.append(_ideal(run, self.against))
         for name, each in {"This run": run, **self.view.overlays}.items():
-            dots += _series(each, name, self.against, limit)
+            if self.against in each.measures:
+                dots += _series(each, name, self.against, limit)
         return dots
 
     def _table(self, scores: Scores) -> pd.DataFrame:
@@ -229,10 +235,10 @@ def _ideal(run: Run, against: Objective) -> Dot:
 
 
 @lru_cache(maxsize=16)
-def _published(study: Study) -> tuple[Dot, ...]:
+def _published(study: Study, objective: Objective) -> tuple[Dot, ...]:
     dots = []
     for name, design in study.references.items():
         result = simulate(study, design)
         role = Landmark.PUBLISHED if result.feasible else Landmark.PUBLISHED_FAILING
-        dots.append(Dot(name, result.scores, design, role))
+        dots.append(Dot(name, row_beside(objective, result), design, role))
     return tuple(dots)

@@ -11,7 +11,7 @@ from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.units import UnitSystem
 from wdn.present.charts.axes import cost_scale, measure_scale
-from wdn.present.landmarks import drawn_rows
+from wdn.present.landmarks import drawn_rows, row_beside
 from wdn.present.report.comparison import Contender
 
 LEFT, RIGHT, TOP, BOTTOM = 64, 692, 12, 250
@@ -61,7 +61,8 @@ def front_figure(run: Run, marked: Sequence[Contender], units: UnitSystem) -> Fr
     if len(run.designs) < 2 or run.objective == Objective.COST:
         return None
     rows = drawn_rows(run.scores.cost, run.scores.measure(run.objective))
-    scores = Scores(np.vstack([run.scores.table[rows], *(m.simulation.scores for m in marked)]))
+    beside = (row_beside(run.objective, each.simulation) for each in marked)
+    scores = Scores(np.vstack([run.scores.table[rows], *beside]))
     across = cost_scale(np.nanmax(scores.cost), run.study.brief.currency)
     up = measure_scale(run.objective, units)
     cost, value = scores.cost / across.divisor, scores.measure(run.objective) / up.divisor

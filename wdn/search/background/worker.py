@@ -69,9 +69,9 @@ def _answer(packed: bytes, stop: threading.Event, reply: Callable[[Reply], None]
 def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], None]) -> Run:
     if request.low_priority and sys.platform != "win32":
         os.nice(max(LOW_PRIORITY - os.nice(0), 0))
-    if not is_compiled(request.study):
-        reply(Stage(compiling_note(request.study)))
-    compile_all(request.study)
+    if not is_compiled(request.study, request.objective):
+        reply(Stage(compiling_note(request.study, request.objective)))
+    compile_all(request.study, request.objective)
     reply(PREPARING)
     reporter, settled = _Reporter(), False
 

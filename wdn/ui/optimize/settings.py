@@ -20,6 +20,7 @@ from wdn.ui.text import escape
 GOALS = {
     Objective.FRI: "Cost against reliability (FRI)",
     Objective.COST: "Least cost only",
+    Objective.BURST: "Cost against the worst burst",
     Objective.NETWORK_RESILIENCE: "Cost against network resilience",
     Objective.TODINI: "Cost against Todini's resilience",
     Objective.DEFICIT: "Cost against pressure deficit",

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
+from wdn.evaluation.metrics import MEASURE_FORMS
 from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
-from wdn.model.scores import Objective, Scores
+from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.present.charts.radar import suits_radar
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
@@ -85,7 +86,7 @@ def _column(simulation: Simulation, failures: Failures | None) -> dict[str, str]
     column = {"Cost": money(simulation.cost, currency)}
     for name, amount in cost_parts(simulation.study, scores).items():
         column[f"of which {name}"] = money(amount, currency)
-    for objective in list(Objective)[1:]:
+    for objective in MEASURE_FORMS:
         column[MEASURES[objective].title] = measure(scores.measure(objective)[0], objective, units)
     column["Lowest pressure"] = " ".join(least_pressure(simulation))
     column[meets_every_limit(simulation.study).capitalize()] = (

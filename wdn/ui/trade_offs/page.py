@@ -28,7 +28,6 @@ OF_ONE_MOMENT = {
     "Reliability explained": membership.show_membership,
 }
 TABS = ("Works", "Compare", "See the day", *OF_ONE_MOMENT, "Downloads")
-RELIABILITY_MEASURES: list[Objective] = [each for each in Objective if each != Objective.COST]
 
 
 def show_trade_offs(saved: SavedRun | None) -> None:
@@ -134,12 +133,10 @@ def _view(run: Run) -> View:
     def title(objective: Objective | None) -> str:
         return MEASURES[objective].title if objective else "Nothing"
 
-    own = RELIABILITY_MEASURES.index(plotted_measure(run))
-    against = st.selectbox(
-        "Plot cost against", RELIABILITY_MEASURES, own, title, f"against-{run.id}"
-    )
+    own = run.measures.index(plotted_measure(run))
+    against = st.selectbox("Plot cost against", run.measures, own, title, f"against-{run.id}")
     st.caption(MEASURES[against].explanation, width=300)
-    color_by = st.selectbox("Colour the dots by", [None, *RELIABILITY_MEASURES], 0, title)
+    color_by = st.selectbox("Colour the dots by", [None, *run.measures], 0, title)
     runs, labels = _open_runs()
     others = {id: saved.run for id, saved in runs.items() if id != run.id}
     overlaid = st.multiselect(

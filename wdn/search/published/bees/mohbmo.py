@@ -27,7 +27,7 @@ class Mohbmo(HiveSettings):
         "One hive lowers cost and one raises reliability; they swap queens to fill in the front."
     )
     objectives: ClassVar[frozenset[Objective]] = frozenset(
-        {Objective.FRI, Objective.NETWORK_RESILIENCE, Objective.TODINI}
+        {Objective.FRI, Objective.NETWORK_RESILIENCE, Objective.TODINI, Objective.BURST}
     )
 
     cost_warm_up: int = _iterations(100, "Cost warm-up (NWU1)", "Flights of the cost hive alone.")
