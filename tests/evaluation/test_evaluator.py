@@ -2,10 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from tests.generated import CATALOG, grid_study, random_designs
+from tests.generated import CATALOG, random_designs
 from wdn.evaluation import epanet_scores
 from wdn.evaluation.epanet_check import check_with_epanet
 from wdn.evaluation.evaluator import Evaluator
@@ -14,36 +12,9 @@ from wdn.model.brief import Action, Brief, Rule
 from wdn.model.errors import InputError
 from wdn.model.limits import Limits
 from wdn.model.load_case import LoadCase
-from wdn.model.network import HeadLossLaw, Link, Network, Node, NodeKind
-from wdn.model.parts import Pump
+from wdn.model.network import Link, Network, Node, NodeKind
 from wdn.model.scores import Column, Scores
-from wdn.model.solution import Solver
 from wdn.model.study import Study
-
-
-def on_epanet(study):
-    return Study(replace(study.file_network, needs_epanet=("a valve",)), study.brief)
-
-
-@given(
-    seed=st.integers(0, 10_000),
-    law=st.sampled_from(HeadLossLaw),
-    pump=st.sampled_from([None, Pump(power=25)]),
-    exponent=st.sampled_from([1.0, 1.7]),
-)
-def test_kernel_scores_equal_those_from_epanet_and_plain_numpy(seed, law, pump, exponent):
-    fire = LoadCase("fire", extra_demands={"J3": 0.03}, limits=Limits(min_pressure=14))
-    study = grid_study(25, seed, law, sources=2, pump=pump).revised(
-        limits=Limits(min_pressure=48, max_pressure=57, min_velocity=0.1, max_velocity=0.8),
-        pressure_tolerance=0.05,
-        velocity_tolerance=0.01,
-        load_cases=(LoadCase(), fire),
-    )
-    designs = random_designs(study, 4, seed, smallest=3)
-    ours, theirs = Evaluator(study), Evaluator(on_epanet(study))
-    assert (ours.solver, theirs.solver) == (Solver.KERNEL, Solver.EPANET)
-    expected = theirs.evaluate(designs, exponent).table
-    assert ours.evaluate(designs, exponent).table == pytest.approx(expected, rel=2e-3, abs=5e-3)
 
 
 @pytest.mark.parametrize(

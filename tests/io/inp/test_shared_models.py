@@ -18,6 +18,7 @@ from wdn.model.study import Study
 
 MODELS = [
     "anytown",
+    "dtown",
     "emitters_cfs",
     "epynet_cmh_dw",
     "etown_pda",
@@ -33,6 +34,7 @@ MODELS = [
     "richmond",
     "uk_style_epanetjs",
     "valves_cfs",
+    "van_zyl",
     "wntr_coastal_ky4",
 ]
 BENCHMARKS = ["BIN", "EXN", "FOS", "GOY", "HAN", "MOD", "NYT", "TLN", "TRN"]
@@ -65,7 +67,8 @@ def test_heads_are_epanets_within_a_centimetre(shared_data, name):
         solutions = [solver.solve(state)]
     if not network.needs_epanet:
         solutions.append(gradient.solve(network, state))
-        assert kernel_heads(network) == pytest.approx(expected, abs=0.01)
+    wet = ~solutions[0].cut_off
+    assert kernel_heads(network)[wet] == pytest.approx(expected[wet], abs=0.01)
     for solution in solutions:
         # For water shut in between closed pipes, EPANET's head is round-off.
         supplied = ~solution.cut_off
