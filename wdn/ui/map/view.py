@@ -18,7 +18,7 @@ from wdn.ui import browser, state
 from wdn.ui.map import streets
 from wdn.whatif.worth import Figure
 
-CARD_PADDING = 45
+CARD_PADDING, LEAST_HEIGHT = 45, 260
 COLOR_CHOICES: dict[ColorBy, str] = {
     "diameter": "Sizes",
     "change": "Works",
@@ -61,6 +61,7 @@ def network_map(
     on_earth = scene.geometry.ground is not None
     street_map = streets.chosen() if on_earth else None
     width = browser.share_of_page(page_share) - CARD_PADDING
+    height = min(height, max(round(width), LEAST_HEIGHT))  # on a phone, no taller than wide
     deck = map_deck(scene, width, height, street_map, clickable=on_click is not None)
     study = source if isinstance(source, Study) else source.study
     chart = f"{key}-{study.fingerprint}"

@@ -52,7 +52,8 @@ def show_about(study: Study) -> None:
 def _facts(study: Study) -> dict[str, str]:
     network, units = study.file_network, state.units()
     far = KILOMETRE if units.length.symbol == "m" else MILE
-    demand = units.flow.format(network.state.demand.clip(min=0).sum())
+    demand = units.flow.format(study.network.state.demand.clip(min=0).sum())
+    demand += " at its peak" * study.brief.whole_run
     return {
         "Parts": parts_of(network),
         "Size": f"{far.format(network.length.sum())} of pipe; demand {demand}",

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import altair as alt
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
-from wdn.present import colors
-from wdn.ui import charts, state
+from wdn.present.charts.before_after import before_after_chart
+from wdn.ui import state
 from wdn.ui.what_if import changes
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.picture import AFTER, BEFORE
@@ -18,50 +17,20 @@ MOST_JUNCTIONS_CHARTED = 40
 
 
 def show_pressures(draft: Draft, before: Simulation, after: Simulation) -> None:
-    unit = state.units().pressure
     old, new = before.nodes, after.nodes
     table = pd.DataFrame(
         {BEFORE: old["pressure"], AFTER: new["pressure"], "Least allowed": new["min_pressure"]}
     )[(after.requested > 0) | new["min_pressure"].notna()]
     spare = table[AFTER] - table["Least allowed"].fillna(0)
-    tightest = table.loc[spare.nsmallest(MOST_JUNCTIONS_CHARTED).index] / unit.in_si
+    tightest = table.loc[spare.nsmallest(MOST_JUNCTIONS_CHARTED).index]
     which = (
         "every junction"
         if len(tightest) == len(table)
         else f"the {len(tightest)} tightest junctions"
     )
     st.caption(f"Pressure at {which}, the one with the least to spare first.")
-
-    rows = tightest.rename_axis("Junction").reset_index()
-    angle = 0 if tightest.index.str.len().max() <= 2 else -60
-    junction = alt.X(
-        "Junction:N", sort=list(tightest.index), axis=alt.Axis(labelOverlap=False, labelAngle=angle)
-    )
-    series = list(tightest.columns)
-    pressure = alt.Y("value:Q", title=f"Pressure ({unit.symbol})", scale=alt.Scale(zero=False))
-    moves = (
-        alt.Chart(rows).mark_rule(color=colors.GREY).encode(junction, y="Before:Q", y2="After:Q")
-    )
-    points = (
-        alt.Chart(rows.melt("Junction").dropna())
-        .mark_point(size=90, strokeWidth=2.5, opacity=1)
-        .encode(
-            junction,
-            pressure,
-            alt.Color("variable:N", title=None).scale(
-                domain=series, range=[colors.GREY, colors.BLUE, colors.RED]
-            ),
-            alt.Shape("variable:N", title=None).scale(
-                domain=series, range=["circle", "diamond", "stroke"]
-            ),
-            tooltip=[
-                "Junction",
-                alt.Tooltip("variable", title="Pressure"),
-                alt.Tooltip("value", title=unit.symbol, format=",.2f"),
-            ],
-        )
-    )
-    charts.show(moves + points, height=340)
+    chart = before_after_chart(tightest, state.units().pressure)
+    st.vega_lite_chart(chart.data, {**chart.spec, "height": 340}, width="stretch")
 
 
 def show_pipe_table(draft: Draft, before: Simulation, after: Simulation) -> None:

@@ -30,8 +30,10 @@ class Conditions:
     def cases(self, design: Design | None, scenario: Scenario) -> tuple[Simulation, ...]:
         """Fires and bursts are left to the views that the page has for them."""
         if not self.study.brief.whole_run:
-            scenario = replace(scenario, start_hour=None)
-        return simulate(self.study, design, scenario, emergencies=False).cases
+            at_once = replace(scenario, start_hour=None)
+            return simulate(self.study, design, at_once, emergencies=False).cases
+        with st.spinner("Following the run…"):
+            return simulate(self.study, design, scenario, emergencies=False).cases
 
 
 def pick_conditions(study: Study, draft: Draft) -> Conditions:

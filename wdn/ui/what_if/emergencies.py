@@ -139,4 +139,5 @@ def _fire_summary(table: pd.DataFrame, noun: str) -> str:
         lead = f"There is nothing to spare at {count(dry, noun)}, even with no fire"
     else:
         lead = f"Every junction can give at least {flow.format(flows.iloc[0])}"
+        weakest = f"junction {escape(table.index[0])} gives the least"
     return f"**{lead}**; {weakest}. Half of the {noun}s give {flow.format(flows.median())} or more."
