@@ -50,13 +50,7 @@ def exported_standings(result: Simulation) -> list[Standing]:
         return []
     content = export_inp(study, result.design).content
     ran = run_exported(content, seconds, hour=hour, encoding=network.file.encoding)
-    if not _is_balanced(ran, seconds):
-        when = f" at {clock(ran.seconds[ran.converged.argmin()])}" * bool(seconds)
-        why = f"It does not balance{when} with the file's own accuracy and number of trials."
-        if _balances_as_it_came(study, seconds, hour):
-            raise Unbalanced(why)
-        if ran.seconds[-1] < seconds or not ran.converged.any():
-            raise InputError(why)
+    _require_balance(study, ran, result.run.plan.duration if result.run else 0, seconds, hour)
     period = _period(network, ran.in_order_of(network), seconds_of(hour))
     bounds = replace(bounds, others={k: v for k, v in bounds.others.items() if k not in UNREPORTED})
     judged = standings(Outcome(study, result.state.diameter, period), bounds)
@@ -67,8 +61,24 @@ def exported_standings(result: Simulation) -> list[Standing]:
     ]
 
 
+def _require_balance(
+    study: Study, ran: ExportedRun, duration: int, horizon: int, hour: float
+) -> None:
+    if _is_balanced(ran, horizon):
+        return
+    when = f" at {clock(ran.seconds[ran.converged.argmin()])}" * bool(horizon)
+    why = f"It does not balance{when} with the file's own accuracy and number of trials"
+    if _balances_as_it_came(study, horizon if _is_balanced(ran, duration) else duration, hour):
+        raise Unbalanced(f"{why}.")
+    if ran.seconds[-1] < horizon or not ran.converged.any():
+        raise InputError(
+            f"{why}, and nor does the model as it came. With more trials or 'Unbalanced Continue' "
+            "in [OPTIONS], EPANET may go on."
+        )
+
+
 def _is_balanced(ran: ExportedRun, seconds: int) -> bool:
-    return bool(ran.seconds[-1] >= seconds and ran.converged.all())
+    return bool(ran.seconds[-1] >= seconds and ran.converged[ran.seconds <= seconds].all())
 
 
 @lru_cache(maxsize=4)

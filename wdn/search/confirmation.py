@@ -94,7 +94,7 @@ def _stand_ins(run: Run) -> Designs:
     count = np.clip(designs_within(study, MOST_STAND_IN_SOLVES), *STAND_INS)
     earlier = [each.design for each in run.history if each.violation == 0]
     # The latest milestones are the cheapest, and the first ones the safest.
-    picked = -np.geomspace(1, len(earlier), count).round().astype(int) if earlier else []
+    picked = -np.geomspace(1, len(earlier) or 1, count if earlier else 0).round().astype(int)
     own, a_size_up = rounded_up(study), np.minimum(rejected + 1, study.largest_design)
     rng, changed = np.random.default_rng(run.seed), np.tile(rejected, (count, 1))
     for row, pipes in enumerate(np.geomspace(1, len(rejected), count)):
