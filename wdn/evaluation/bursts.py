@@ -55,7 +55,7 @@ class BurstTest(TrialSolver):
         """NaN for a pipe with no way round it. A burst that has no solution delivers nothing."""
 
         def reading(trials: Trials, solved: Solved) -> Floats:
-            share = np.where(solved.converged, self._share(solved), 0.0)
+            share = np.where(solved.converged, self.share(solved), 0.0)
             return np.where(self.newly_cut_off(trials, solved).any(axis=1), np.nan, share)
 
         return self.read(Trials.of(moments, pipes), reading)
@@ -90,12 +90,12 @@ class BurstTest(TrialSolver):
         takes no more than that flow from everyone else. Only a control can make things worse.
         """
         intact = self.intact
-        floors = self._share(intact)[:, None] - np.abs(intact.flow) / self.total
+        floors = self.share(intact)[:, None] - np.abs(intact.flow) / self.total
         unknown = ~intact.converged[:, None] | bool(self.network.pressure_controls)
         is_open = self.moments.open_pipes(self.network)
         return np.where(is_open, np.where(unknown, -1.0, floors), np.inf)
 
-    def _share(self, solved: Solved) -> Floats:
+    def share(self, solved: Solved) -> Floats:
         return 1 - self.shortfall(solved).sum(axis=1) / self.total
 
 

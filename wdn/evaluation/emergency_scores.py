@@ -24,6 +24,8 @@ LINKS_AT_ONCE = 50_000
 """Designs times links."""
 SHARE_DIGITS = 5
 """Beyond these the solver's round-off would pass for a gain, and be paid for on a front."""
+HOPELESS = 5.0
+"""A search does not measure the bursts of a design that is so far from any front."""
 MOST_LEARNT = 3
 """Of the hydrants that one design fails, so many of the worst are marked."""
 
@@ -69,7 +71,7 @@ class EmergencyScorer:
         """Unless it is `thorough`, a violation may be too low and a share too high."""
         wanted = table[:, Column.VIOLATION] < UNSOLVED
         if not (thorough or self.study.brief.limits_emergencies):
-            wanted = table[:, Column.VIOLATION] == 0  # no other design can stand on a front
+            wanted = table[:, Column.VIOLATION] < HOPELESS
         if self.has_bursts:
             table[:, Column.BURST] = np.nan
         every, size = np.flatnonzero(wanted), LINKS_AT_ONCE // len(self.study.network.links) + 1

@@ -107,15 +107,19 @@ class FireTest(TrialSolver):
         """The greatest lack of pressure in m, or excess of velocity in m/s; negative if neither."""
 
         def reading(trials: Trials, solved: Solved) -> Floats:
-            lacking = self._least_head - solved.head
-            lacking[solved.cut_off] = max(self.rule.pressure, CUT_OFF_SHORTFALL)
-            excess = lacking.max(axis=1, where=self._watched(trials), initial=-np.inf)
+            excess = self.lacking(trials, solved).max(axis=1)
             if self.rule.max_velocity < math.inf:
                 too_fast = self._velocity(trials, solved).max(axis=1) - self.rule.max_velocity
                 excess = np.maximum(excess, too_fast)
             return np.where(solved.converged, excess, UNSOLVED_EXCESS)
 
         return self.read(Trials.of(moments, hydrant=hydrants, draw=flows), reading)
+
+    def lacking(self, trials: Trials, solved: Solved) -> Floats:
+        """By trial and node, the pressure that is missing; -inf where none is asked for."""
+        lacking = self._least_head - solved.head
+        lacking[solved.cut_off] = max(self.rule.pressure, CUT_OFF_SHORTFALL)
+        return np.where(self._watched(trials), lacking, -np.inf)
 
     def available(self, moments: Ints, hydrants: Ints) -> tuple[Floats, Ints]:
         """The greatest flow of each, and what limits it: a node, or after the nodes a link.

@@ -8,6 +8,7 @@ from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Designs, Floats
 from wdn.model.study import Study
 from wdn.search.auto.conditions import conditions_of
+from wdn.search.auto.emergency_margins import emergency_flows
 from wdn.search.auto.island import Strategy
 
 PASSES = 8
@@ -28,7 +29,8 @@ def size_economically(evaluator: Evaluator) -> Strategy[None]:
     design, own = starts[np.argmin(scores.violation)], starts[-1]
     sizer, price, spread = _Sizer(study), 0.0, FIRST_SPREAD
     for _ in range(PASSES):
-        cost, waste = sizer.options(design, np.nan_to_num(evaluator.hydraulics(design)[1]))
+        flows = np.vstack([evaluator.hydraulics(design)[1], emergency_flows(evaluator, design)])
+        cost, waste = sizer.options(design, np.nan_to_num(flows))
         price = price or _typical_price(study.tables.cost, waste)
         prices = np.geomspace(price / spread, price * spread, PRICES_A_PASS)
         designs = _cheapest(study, cost, waste, prices)

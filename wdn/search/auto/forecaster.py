@@ -1,5 +1,7 @@
 """The tables that every forecast of a study is made from."""
 
+import copy
+
 import numpy as np
 
 from wdn.evaluation.evaluator import Evaluator
@@ -8,6 +10,7 @@ from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.search.auto import forecast as rows
 from wdn.search.auto.conditions import Conditions
+from wdn.search.auto.emergency_margins import EmergencyWatch
 from wdn.search.auto.forecast import Joints, Singles
 from wdn.search.auto.moments import FAR
 from wdn.search.auto.moves import Layout, links_at_nodes
@@ -32,12 +35,13 @@ class Forecaster:
         network, tables = study.network, study.tables
         self.response = Response(conditions)
         on_epanet, brief = evaluator.solver == Solver.EPANET, study.brief
-        self.is_partial = brief.limits_emergencies or (on_epanet and brief.whole_run)
+        self.is_partial = on_epanet and (brief.limits_emergencies or brief.whole_run)
         """Whether the scores hang on much that the solved moments do not show."""
         solves_are_dear = self.is_partial or brief.whole_run or on_epanet
         self.most_effects = MOST_EFFECTS_IF_DEAR if solves_are_dear else MOST_EFFECTS
         has_tanks = study.brief.whole_run and any(node.tank for node in network.nodes)
         self.tanks = TankWatch(study) if has_tanks else None
+        self.emergencies: EmergencyWatch | None = None
         in_play = np.flatnonzero(tables.decision_of >= 0)
         self.links = in_play[np.argsort(tables.decision_of[in_play], kind="stable")]
         self.link_counts = np.bincount(tables.decision_of[in_play])
@@ -59,6 +63,15 @@ class Forecaster:
             new_bore=(tables.diameter * tables.is_new)[: None if study.brief.taper else 0],
             flow_limits=np.ascontiguousarray(by_link, np.float32),
         )
+
+    def for_one_walker(self) -> "Forecaster":
+        """With fires or bursts, each walker has an evaluator that solves those it puts at risk."""
+        if not self.evaluator.watch or self.evaluator.solver == Solver.EPANET:
+            return self
+        own = copy.copy(self)
+        own.emergencies = EmergencyWatch(self.evaluator, self.conditions, self.response)
+        own.evaluator = own.emergencies.evaluator
+        return own
 
     def junctions(self, objective: Objective) -> Singles:
         """By condition: the rows of `Forecast.junctions` that the measure reads."""

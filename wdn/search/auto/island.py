@@ -6,6 +6,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from wdn.evaluation.compiled.columns import COST, VIOLATION
+from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.taper import narrow_to_feeds
 from wdn.hydraulics.kernel.jit import compiled
 from wdn.model.arrays import Designs, Floats
@@ -30,7 +31,9 @@ class Island:
         strategy: Strategy[None],
         steps: int = STEPS_A_ROUND,
         largest_batch: int = LARGEST_BATCH,
+        evaluator: Evaluator | None = None,
     ) -> None:
+        self._evaluator = evaluator or search.evaluator
         self._steps = steps
         self.most_a_round = steps * largest_batch
         self._search = search
@@ -50,7 +53,7 @@ class Island:
             if self.evaluations == limit:
                 return
             designs = self._next_batch()[: limit - self.evaluations]
-            self._scores = search.evaluator.evaluate_here(designs)
+            self._scores = self._evaluator.evaluate_here(designs)
             self.evaluations += len(designs)
             table = self._scores.table
             if (row := find_better(table, *best)) >= 0:

@@ -13,6 +13,7 @@ from wdn.model.solution import Solver
 from wdn.search.auto import evolution
 from wdn.search.auto.annealing import COMBINATIONS
 from wdn.search.auto.breeding import breed
+from wdn.search.auto.burst_walks import walk_to_shares
 from wdn.search.auto.campaigns import lower_cost, push_front
 from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.economic import even_out, size_economically
@@ -134,11 +135,13 @@ class _Crew:
         search, layout, (rng,) = self._search, self._layout, self._search.rng.spawn(1)
         if role in ("top", "along", "push") and search.objective == Objective.DEFICIT:
             role = "breed"
+        elif role == "along" and search.objective == Objective.BURST and not self._on_epanet:
+            role = "shares"
         elif role in ("top", "along") and search.objective not in FORESEEN:
             role = "push"
-        if role in ("descend", "top", "along"):
-            steps = 1 if self._dear else WALKS_A_ROUND
-            return Island(search, self._walks(role, rng, number), steps, STOPS)
+        if role in ("descend", "top", "along", "shares"):
+            steps, own = 1 if self._dear else WALKS_A_ROUND, self._forecaster.for_one_walker()
+            return Island(search, self._walks(role, own, rng, number), steps, STOPS, own.evaluator)
 
         batch = COMBINATIONS if self._dear else ANNEALING_BATCH
         if role == "anneal":
@@ -153,12 +156,15 @@ class _Crew:
             strategy = breed(layout, rng, search.archive, batch)
         return Island(search, strategy, 2 if self._dear else STEPS_A_ROUND, batch)
 
-    def _walks(self, role: str, rng: np.random.Generator, number: int) -> Strategy[None]:
+    def _walks(
+        self, role: str, forecaster: Forecaster, rng: np.random.Generator, number: int
+    ) -> Strategy[None]:
         if role == "descend":
-            return walk_to_least_cost(self._search, self._forecaster, rng, number)
+            return walk_to_least_cost(self._search, forecaster, rng, number)
         if role == "top":
-            return walk_to_top(self._search, self._forecaster, rng)
-        return walk_along_front(self._search, self._forecaster, rng, number * GOLDEN**2 % 1)
+            return walk_to_top(self._search, forecaster, rng)
+        along = walk_to_shares if role == "shares" else walk_along_front
+        return along(self._search, forecaster, rng, number * GOLDEN**2 % 1)
 
     @cached_property
     def _forecaster(self) -> Forecaster:

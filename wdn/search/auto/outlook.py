@@ -6,7 +6,7 @@ import numpy as np
 
 from wdn.hydraulics.kernel.jit import compiled
 from wdn.model.arrays import Design, Designs, Floats, Ints
-from wdn.model.scores import Objective, Scores
+from wdn.model.scores import Column, Objective, Scores
 from wdn.search.auto import forecast as rows
 from wdn.search.auto.forecast import Forecast, Singles
 from wdn.search.auto.forecast_walk import MEASURE, VIOLATION, Aim, Stops, Window, walk
@@ -69,8 +69,10 @@ class Outlook:
 
         self._spare = self._margins.spare if self._margins else np.empty(0)
         nowhere = self._window(np.empty(0, np.int64), np.full(len(design), -1))
-        start = self._walk(nowhere, NO_AIM, np.zeros(1, np.uint64), 1.0)[1]
+        start = self._walk(nowhere, self._spare, NO_AIM, np.zeros(1, np.uint64), 1.0)[1]
         self.foreseen_violation, measure = start[0, VIOLATION], start[0, MEASURE]
+        if forecaster.emergencies:
+            self.foreseen_violation += scores.table[0, Column.OTHER_LIMITS]
         true = float(scores.measure(objective)[0])
         self.measure_scale = float(true / measure) if measure * true > 0 else 1.0
         """The forecast leaves out factors that hardly change."""
@@ -99,10 +101,17 @@ class Outlook:
             decisions = _choose(layout, forecaster.link_counts, stream, room, first_column)
             window = self._window(decisions, first_column)
             self._whole_window = window if len(decisions) == len(self._design) else None
-        return self._walk(window._replace(price=price), aim, stream, stride)
+        if not (watch := forecaster.emergencies):
+            return self._walk(window._replace(price=price), self._spare, aim, stream, stride)
+        at_risk = watch.margins(self._design, window.links)
+        window = window._replace(price=price, stored=np.dstack([window.stored, at_risk.change]))
+        spare = np.append(self._spare, at_risk.spare)
+        designs, foreseen = self._walk(window, spare, aim, stream, stride)
+        watch.focus(at_risk, window.links, designs)
+        return designs, foreseen
 
     def _walk(
-        self, window: Window, aim: Aim, stream: Stream, stride: float
+        self, window: Window, spare: Floats, aim: Aim, stream: Stream, stride: float
     ) -> tuple[Designs, Floats]:
         forecast, design = self._forecast, self._design
         stops = Stops(np.empty((STOPS, len(design)), np.int16), np.zeros((STOPS + 1, 5)))
@@ -116,7 +125,7 @@ class Outlook:
             design.copy(),
             self._cost,
             self._levels.copy(),
-            self._spare.copy(),
+            spare.copy(),
             stride,
             TRIES * len(window.decisions) + 1,
             stops,

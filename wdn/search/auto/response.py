@@ -72,18 +72,18 @@ class Effects(NamedTuple):
 class Response:
     def __init__(self, conditions: Conditions) -> None:
         self._network = network = conditions.study.network
-        self._circuit, self._laws = _circuit(network), _laws(conditions)
+        self.circuit, self.laws = _circuit(network), _laws(conditions)
 
     def to(self, links: Ints, option: Ints, head: Floats, flow: Floats, width: int) -> Effects:
         """`option` is that of every link. `head` and `flow` have a row for each moment."""
         shape = len(head), len(links)
         effects = Effects(
-            np.zeros((*shape, self._laws.area.shape[1])),
+            np.zeros((*shape, self.laws.area.shape[1])),
             np.empty((*shape, width), np.float32),
             np.empty(shape),
         )
         if len(links):
-            _respond(self._circuit, self._laws, links, option, head, flow, effects)
+            _respond(self.circuit, self.laws, links, option, head, flow, effects)
         return effects
 
     def between_tanks(self, tanks: Ints, option: Ints, head: Floats, flow: Floats) -> Floats:
@@ -151,8 +151,8 @@ def _respond(
     share, rise = np.empty(len(circuit.later)), np.empty((size, BLOCK))
     for moment in range(len(heads)):
         head, flow = heads[moment], flows[moment]
-        _linearise(circuit, laws, option, head, flow, conductance, fit, share, pivot)
-        _factorise(circuit, share, pivot)
+        linearise(circuit, laws, option, head, flow, conductance, fit, share, pivot)
+        factorise(circuit, share, pivot)
         for column in range(len(links)):
             link, lane = links[column], column % BLOCK
             if lane == 0:
@@ -169,14 +169,14 @@ def _respond(
             drop = head[laws.start[link]] - head[laws.end[link]]
             for each in range(len(pumped) if fit[link] else 0):
                 resistance = fit[link] * laws.resistance[link, each]
-                pumped[each] = _pumped_back(resistance, across, bypass, drop, flow[link])
+                pumped[each] = pumped_back(resistance, across, bypass, drop, flow[link])
             present = pumped[option[link]]
             for each in range(len(pumped)):
                 pumped[each] -= present
 
 
 @inlined
-def _linearise(
+def linearise(
     circuit: Circuit,
     laws: Laws,
     option: Ints,
@@ -215,9 +215,7 @@ def _linearise(
 
 
 @inlined
-def _pumped_back(
-    resistance: float, across: float, bypass: float, drop: float, flow: float
-) -> float:
+def pumped_back(resistance: float, across: float, bypass: float, drop: float, flow: float) -> float:
     """Where the pipe's square law meets the straight line that the rest of the network offers."""
     drive = bypass * drop + across * flow
     new_flow = 2 * drive / (across + math.sqrt(across**2 + 4 * bypass * resistance * abs(drive)))
@@ -246,7 +244,7 @@ def _solve(circuit: Circuit, share: Floats, pivot: Floats, links: Ints, rise: Fl
 
 
 @inlined
-def _factorise(circuit: Circuit, share: Floats, pivot: Floats) -> None:
+def factorise(circuit: Circuit, share: Floats, pivot: Floats) -> None:
     """Take out each node and join its neighbours instead. Only sums occur, so no digit is lost.
 
     `share` comes as the conductances between nodes and `pivot` as those to a fixed head.

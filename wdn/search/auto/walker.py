@@ -95,7 +95,12 @@ class Walker:
         designs, foreseen = outlook.walk(
             aim, self._stream, self._stride, self._lessons, friction_price
         )
-        scores = yield designs if len(designs) else self.design[None, :]
+        if self._forecaster.emergencies:  # other ones are solved at each step, so the start is too
+            designs, foreseen = designs[: STOPS - 1], foreseen[:STOPS]
+            scores = yield np.vstack([self.design, designs])
+            self.scores, scores = scores[[0]], scores[1:]
+        else:
+            scores = yield designs if len(designs) else self.design[None, :]
         self._lessons *= MEMORY
         if len(designs):
             both = Scores(np.vstack([self.scores.table, scores.table]))
