@@ -10,13 +10,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 from tests.browser.harness import (
-    PATIENCE,
     WDN_APP,
     Server,
     choose,
@@ -47,16 +45,11 @@ def latest_rate(server: Server) -> float:
 
 
 def watch_without_drawing(client: Client, name: str) -> None:
-    page = client.open("optimize")
-    picker = next(each.selectbox for each in page if each.selectbox.label == "Network")
-    page = client.open("optimize", {"id": picker.id, "string_value": name})
-    run = next(each.button for each in page if each.button.label == "Run")
+    client.pick_network(name)
+    client.refresh_until_still()
+    run = next(each.button for each in client.open("optimize") if each.button.label == "Run")
     client.open("optimize", {"id": run.id, "trigger_value": True})
-    deadline = time.monotonic() + PATIENCE
-    while client.refreshing:
-        if time.monotonic() > deadline:
-            raise SystemExit("The search did not end.")
-        client.refresh()
+    client.refresh_until_still()
 
 
 def watch_in_chromium(server: Server, name: str) -> None:

@@ -21,12 +21,7 @@ class Client:
         self._page = HOME
         self._intervals: dict[str, float] = {}
         self.fragment_of: dict[str, str] = {}
-        """The fragment that holds each chart, by the chart's id."""
-
-    @property
-    def refreshing(self) -> bool:
-        """Whether a part of the page has asked to be run again and again."""
-        return bool(self._intervals)
+        """The fragment that holds each chart and slider, by its id."""
 
     def open(
         self, page: str, widget: Mapping[str, Any] | None = None, fragment: str = ""
@@ -40,11 +35,21 @@ class Client:
         self._socket.send(request.SerializeToString())
         return self._read()
 
-    def refresh(self) -> list[Element]:
-        """Wait as long as the page asked, and run its refreshing part."""
-        fragment, interval = next(iter(self._intervals.items()))
-        time.sleep(interval)
-        return self.open(self._page, fragment=fragment)
+    def refresh_until_still(self) -> None:
+        """Run each part of the page that asks for it again and again, as often as it asks."""
+        deadline = time.monotonic() + 3 * PATIENCE
+        while self._intervals:
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"The page {self._page} goes on refreshing.")
+            fragment, interval = next(reversed(self._intervals.items()))
+            time.sleep(interval)
+            self.open(self._page, fragment=fragment)
+
+    def pick_network(self, name: str) -> list[Element]:
+        """On the Optimize page, which starts nothing by itself."""
+        page = self.open("optimize")
+        picker = next(each.selectbox for each in page if each.selectbox.label == "Network")
+        return self.open("optimize", {"id": picker.id, "string_value": name})
 
     def _read(self) -> list[Element]:
         elements = []
@@ -56,7 +61,8 @@ class Client:
                 self._intervals[reply.auto_rerun.fragment_id] = reply.auto_rerun.interval
             if reply.delta.HasField("new_element"):
                 elements.append(reply.delta.new_element)
-                self.fragment_of[elements[-1].vega_lite_chart.id] = reply.delta.fragment_id
+                for widget in (elements[-1].vega_lite_chart, elements[-1].slider):
+                    self.fragment_of[widget.id] = reply.delta.fragment_id
             if reply.HasField("page_not_found"):
                 raise LookupError(f"There is no page {reply.page_not_found.page_name}.")
             finished = reply.HasField("script_finished")

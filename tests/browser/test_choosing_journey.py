@@ -54,7 +54,7 @@ def pipe_tooltip(page):
 
 def test_from_the_first_screen_to_a_clicked_design_and_its_report(server, page):
     page.goto(server.url)
-    expect(page.get_by_role("heading", name="more than the cheapest design")).to_be_visible()
+    expect(page.get_by_role("heading", name="% more ")).to_be_visible()
     expect(page.get_by_test_id("stDeckGlJsonChart").locator("canvas")).to_be_visible()
     settle(page)
     recommended = cost_on(page).inner_text()

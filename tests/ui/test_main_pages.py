@@ -7,7 +7,16 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tests.ui.driving import cost_shown, finish, job_of, named, open_page, two_loop_run, words
+from tests.ui.driving import (
+    complete,
+    cost_shown,
+    finish,
+    job_of,
+    named,
+    open_page,
+    two_loop_run,
+    words,
+)
 from wdn.io.runs.folder import RunStore, data_folder
 from wdn.io.studies.load import load_study
 from wdn.model.run import Ending, EpanetCheck
@@ -21,7 +30,7 @@ def test_the_overview_recommends_the_compromise_in_one_sentence():
     cost = run.scores.cost
     assert cost_shown(app) == cost[run.compromise]
     extra = cost[run.compromise] / cost.min() - 1
-    assert words(app.header).startswith(f"{extra:.0%} more than the cheapest design")
+    assert words(app.header).startswith(f"{extra:.0%} more ")
     assert re.search("built-in solver.*EPANET solved .* agrees within", words(app.caption))
 
 
@@ -78,17 +87,18 @@ def test_a_budget_or_a_target_chooses_a_design():
     assert cost_shown(app) == cost[fri >= 0.5].min()
 
 
-@pytest.mark.parametrize("objective", ["fri", "cost", "deficit"])
+@pytest.mark.parametrize("objective", ["fri", "cost", "deficit", "burst"])
 def test_every_tab_opens_for_any_kind_of_run(objective):
     app = open_page("trade_offs", two_loop_run(objective))
     for tab, kind in {
         "Compare": "table",
+        "Works": "dataframe",
         "Junctions": "dataframe",
         "Reliability explained": "vega_lite_chart",
         "Downloads": "download_button",
     }.items():
         app.session_state["details"] = tab
-        assert not app.run().exception
+        assert not complete(app.run()).exception
         assert not app.error
         assert named(app.tabs, tab).get(kind)
 
@@ -158,7 +168,7 @@ def test_changing_network_in_mid_run_keeps_the_result_with_its_own_study(held_se
     finish(named(app.button, "Stop").click().run())
     assert words(app.subheader) == "Ready to search"
     app.selectbox("study-picker").set_value(two_loop.fingerprint).run()
-    assert "more than the cheapest" in words(app.subheader)
+    assert "% more " in words(app.subheader)
     assert "until it was stopped" in words(app.caption)
 
 

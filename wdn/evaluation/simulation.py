@@ -66,6 +66,8 @@ def simulate(
         raise_if_any(case.problems(study.network))
         return _simulate(study, options, scenario, case, solver, emergencies)
     name = case.name if isinstance(case, LoadCase) else case
+    # With no such limit both are the same simulation, which is then kept once.
+    emergencies = emergencies and bool(study.brief.fire or study.brief.min_burst_share is not None)
     cached = (
         _cached if designs_within(study, MOST_LINK_STEPS_KEPT) >= MOST_KEPT else _cached_briefly
     )

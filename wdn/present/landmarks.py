@@ -62,6 +62,16 @@ def position(run: Run, design: Design) -> int | None:
     return int(rows[0]) if rows.size else None
 
 
+def origin(study: Study, design: Design) -> str:
+    """A sentence on a design that is not on the front."""
+    if study.file_design is not None and np.array_equal(design, study.file_design):
+        return "This is the model as it stands."
+    names = [name for name, each in study.references.items() if np.array_equal(each, design)]
+    if names:
+        return f"This is a published design: {names[0]}."
+    return "This design is not on this front."
+
+
 def scores_of(run: Run, design: Design) -> Scores:
     """One row. Only a design that is not on the front is solved for it."""
     row = position(run, design)

@@ -15,12 +15,15 @@ from wdn.ui.job_queue import Job
 from wdn.ui.workspace import Workspace
 
 NAME = "First look"
-MOST_SECONDS = 30.0
 METHOD = "auto"
 LEAST_COST_INSTEAD = "This first look sought the least cost only."
 
 _of_samples: dict[Study, Run] = {}
 """Samples are the same for everyone, so their first look is made once."""
+
+
+def most_seconds(study: Study) -> float:
+    return 60.0 if searches.is_dear(study) else 30.0
 
 
 def ensure_run() -> Job | None:
@@ -42,7 +45,7 @@ def start(study: Study, objective: Objective = Objective.FRI) -> Job:
     workspace = state.workspace()
     shared = objective == Objective.FRI and state.sample_name(study) is not None
     objective, warnings = _possible(study, objective)
-    request = Request(study, objective, METHOD, Budget(MOST_SECONDS), until_settled=True)
+    request = Request(study, objective, METHOD, Budget(most_seconds(study)), until_settled=True)
     request, earlier = searches.for_this_user(request), workspace.abandoned_look
 
     def work(job: Job) -> Run:

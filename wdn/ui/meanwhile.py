@@ -8,6 +8,7 @@ import streamlit as st
 from wdn.model.errors import InputError
 from wdn.ui import hosting
 from wdn.ui.job_queue import Job, JobQueue
+from wdn.ui.text import escape
 
 SLOTS = "meanwhile"
 POLL_SECONDS = 0.4
@@ -23,6 +24,7 @@ def result(
     """What `work` returns, or None while it runs. It must not call Streamlit.
 
     A slot works on one subject at a time, so of many quick clicks only the last is worked out.
+    The job's status, if it reports one, is shown here meanwhile.
     """
     slots: dict[str, Job] = st.session_state.setdefault(SLOTS, {})
     job = slots.get(slot)
@@ -59,3 +61,5 @@ def _redraw_after(job: Job) -> None:
 def _poll(job: Job) -> None:
     if not job.active:
         st.rerun()
+    if job.status:
+        st.caption(f":material/hourglass_top: {escape(job.status)}")

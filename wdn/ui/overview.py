@@ -9,13 +9,15 @@ from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.present import summary
-from wdn.present.landmarks import position
-from wdn.present.wording import UNSETTLED, count, limit_scope, money
+from wdn.present.landmarks import origin, position
+from wdn.present.wording import MEASURES, UNSETTLED, count, limit_scope, money
+from wdn.present.worth import buys_nothing
 from wdn.ui import browser, frame, state
 from wdn.ui.map.day import show_day
 from wdn.ui.messages import guard
-from wdn.ui.results import downloads, explorer, figures, notes, selection, works
+from wdn.ui.results import downloads, explorer, figures, notes, selection, works, worth
 from wdn.ui.results.caveats import show_caveats
+from wdn.ui.results.worth import Comparison
 from wdn.ui.text import escape
 
 
@@ -37,12 +39,13 @@ def _selected_design(saved: SavedRun) -> None:
         show_caveats(run, design)
         if simulation:
             notes.show_violations(simulation)
+        comparison = worth.compared(run, design)
         if run.feasible:
-            _recommendation(run)
+            _headline(run, design, comparison)
     with pictures:
         _pictures(run, simulation)
     with cards:
-        _figures(run, design, simulation)
+        _cards(run, design, simulation, comparison)
     with st.container(horizontal=True):
         downloads.report_button(saved, design)
         frame.link("trade_offs", "Choose and compare designs")
@@ -53,28 +56,56 @@ def _selected_design(saved: SavedRun) -> None:
         _day(simulation)
 
 
-def _recommendation(run: Run) -> None:
-    study = run.study
-    price = money(run.scores.cost[run.chosen], study.brief.currency, short=True)
-    pipes = count(sum(len(decision.pipes) for decision in study.decisions), "pipe")
-    reason = "" if run.chosen == run.cheapest else ", where saving and reliability get an equal say"
-    advice = f"we recommend the design at {price}{reason}."
-    if run.settled is False:
-        advice = f"the best choice so far is the design at {price}. {UNSETTLED}"
-    with st.container(key="headline", gap=None):
-        st.header(escape(summary.headline(run, run.chosen, state.units())), anchor=False)
-        st.markdown(escape(f"For the {pipes} of {study.name}{limit_scope(study)}, {advice}"))
+def _headline(run: Run, design: Design, comparison: Comparison | None) -> None:
+    """What the selected design buys, and then what is recommended."""
+    first, stop, rest = _what_it_buys(run, design, comparison).partition(". ")
+    box = st.container(key="headline", horizontal=True, vertical_alignment="center")
+    with box.container(gap=None, width="stretch"):
+        st.header(escape(first + stop), anchor=False)
+        st.markdown(escape(f"{rest} {_advice(run, comparison)}"))
+    with box:
+        worth.offer_burst_search(run, comparison)
 
 
-def _figures(run: Run, design: Design, simulation: Simulation | None) -> None:
-    figures.show_cards(
-        [
-            figures.cost_figure(run, design),
-            figures.reliability_figure(run, design),
-            figures.pressure_figure(simulation),
-            figures.verdict_figure(simulation),
-        ]
+def _what_it_buys(run: Run, design: Design, comparison: Comparison | None) -> str:
+    if comparison and (plain := comparison.headline(run.study)):
+        return plain
+    if comparison is None and run.study.cost(design) > run.study.cost(run.designs[run.cheapest]):
+        return "Working out what this design buys…"
+    index = position(run, design)
+    return (
+        origin(run.study, design) if index is None else summary.headline(run, index, state.units())
     )
+
+
+def _advice(run: Run, comparison: Comparison | None) -> str:
+    study = run.study
+    price, least = (
+        money(run.scores.cost[row], study.brief.currency, short=True)
+        for row in (run.chosen, run.cheapest)
+    )
+    advice = f"we recommend the design at {price}"
+    if run.settled is False:
+        advice = f"the best choice so far is the design at {price}. {UNSETTLED.removesuffix('.')}"
+    elif comparison and buys_nothing(comparison.recommended, comparison.cheapest):
+        noun = MEASURES[run.objective].noun
+        advice += f" only if the {noun} matters to you, and otherwise the cheapest, at {least}"
+    elif run.chosen != run.cheapest:
+        advice += ", where saving and reliability get an equal say"
+    pipes = count(sum(len(decision.pipes) for decision in study.decisions), "pipe")
+    return f"For the {pipes} of {study.name}{limit_scope(study)}, {advice}."
+
+
+def _cards(
+    run: Run, design: Design, simulation: Simulation | None, comparison: Comparison | None
+) -> None:
+    """One row. What the model can say in plain terms comes before the index."""
+    middle = worth.cards(run, design, comparison)
+    if run.objective not in (Objective.BURST, Objective.COST):
+        middle.append(figures.reliability_card(run, design))
+    middle.append(figures.pressure_card(simulation))
+    cost, verdict = figures.cost_card(run, design), figures.verdict_card(simulation)
+    figures.show_cards([cost, *middle[: figures.MOST_IN_A_ROW - 2], verdict])
 
 
 def _day(simulation: Simulation | None) -> None:
@@ -91,10 +122,10 @@ def _pictures(run: Run, simulation: Simulation | None) -> None:
         with left:
             _front(run)
         with right:
-            explorer.show_map(run.study, simulation)
+            explorer.show_map(run, simulation)
         return
     with st.container(border=True):
-        explorer.show_map(run.study, simulation, page_share=1.0)
+        explorer.show_map(run, simulation, page_share=1.0)
     if simulation and run.feasible and run.objective == Objective.FRI:
         reason = simulation.fri_factors.why_zero(run.study.network)
         st.caption(escape(reason or "No dearer design was found to be more reliable."))

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from wdn.evaluation.run_plan import WEEK
 from wdn.io.runs.folder import SavedRun
 from wdn.model.run import Run
+from wdn.model.study import Study
 from wdn.present.wording import MEASURES, count, duration
 from wdn.search.background.messages import Progress, Request, Stage
 from wdn.search.background.pool import POOL
@@ -12,6 +14,7 @@ from wdn.ui.job_queue import Job
 from wdn.ui.jobs import SEARCH
 from wdn.ui.workspace import Focus
 
+DEAR_EFFORT = 100_000
 SECONDS_TO_HAND_OVER = 2.0
 """A search waits this long for the warm worker of one that was just told to stop."""
 
@@ -39,6 +42,18 @@ def start(request: Request) -> Job:
     for look in workspace.looks.values():
         look.cancel.set()
     return job
+
+
+def effort(study: Study) -> int:
+    """Links times solves for one design, if a whole run lasts a week."""
+    network = study.network
+    steps = WEEK // network.operation.times.hydraulic_step if study.brief.whole_run else 0
+    return len(network.links) * (steps + len(study.load_cases))
+
+
+def is_dear(study: Study) -> bool:
+    """Whether a search needs a minute where others need seconds."""
+    return effort(study) > DEAR_EFFORT
 
 
 def for_this_user(request: Request) -> Request:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from wdn.model.scores import Objective
 from wdn.model.units import UnitSystem
 from wdn.present.wording import MEASURES
+from wdn.present.worth import FIGURES
+from wdn.whatif.worth import Figure
 
 
 class Scale(NamedTuple):
@@ -19,7 +21,7 @@ def cost_scale(largest: float, currency: str) -> Scale:
     return Scale(divisor, f"Cost ({unit})" if unit else "Cost")
 
 
-def measure_scale(objective: Objective, units: UnitSystem) -> Scale:
-    measure = MEASURES[objective]
-    unit = measure.unit(units)
-    return Scale(unit.in_si if unit else 1.0, measure.heading(units))
+def measure_scale(measure: Objective | Figure, units: UnitSystem) -> Scale:
+    about = FIGURES[measure] if isinstance(measure, Figure) else MEASURES[measure]
+    unit = about.unit(units)
+    return Scale(unit.in_si if unit else 1.0, about.heading(units))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from wdn.evaluation.simulation import simulate
-from wdn.model.arrays import Design, Floats
+from wdn.model.arrays import Design, Floats, Ints
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
@@ -27,6 +27,9 @@ from wdn.present.landmarks import (
     scores_of,
 )
 from wdn.present.wording import measure, money
+from wdn.present.worth import FIGURES
+from wdn.whatif.growth import MOST_GROWTH
+from wdn.whatif.worth import Figure
 
 REACH = 2.5
 """The choice lies within this many times the compromise's cost above the cheapest design."""
@@ -48,6 +51,12 @@ class Dot:
     series: str = ""
 
     @property
+    def subject(self) -> bytes:
+        """Its key in `View.figures`."""
+        is_model = self.role == Landmark.AS_IT_STANDS
+        return b"" if is_model or self.design is None else self.design.tobytes()
+
+    @property
     def key(self) -> str:
         """Names the design in a click, even if the front has changed since it was drawn."""
         if self.design is None:
@@ -59,7 +68,9 @@ class Dot:
 class View:
     """How the user wants the front drawn."""
 
-    against: Objective | None = None
+    against: Objective | Figure | None = None
+    figures: Mapping[bytes, float] = field(default_factory=dict)
+    """For a `Figure`: its value by the bytes of each design to draw, and by none for the model."""
     color_by: Objective | None = None
     overlays: Mapping[str, Run] = field(default_factory=dict)
     whole: bool = False
@@ -101,7 +112,8 @@ class FrontChart:
         units: UnitSystem = SI,
     ) -> None:
         self.run, self.view, self.units = run, view or View(), units
-        self.against = self.view.against or plotted_measure(run)
+        self.against: Objective | Figure = self.view.against or plotted_measure(run)
+        self._shaded_by = self.view.color_by or plotted_measure(run)
         compromise = run.compromise if compromise is None else compromise
         own = [
             self._dot(name, design, Landmark.SHORTLISTED)
@@ -113,7 +125,7 @@ class FrontChart:
         scores = Scores(np.vstack([dot.scores for dot in self.dots]))
         self._cost = cost_scale(np.nanmax(scores.cost), run.study.brief.currency)
         self._value = measure_scale(self.against, units)
-        self._shade = measure_scale(self.view.color_by or self.against, units)
+        self._shade = measure_scale(self._shaded_by, units)
         self.table = self._table(scores)
 
     @property
@@ -159,15 +171,31 @@ class FrontChart:
         if model := as_it_stands(run.study):
             role = Landmark.AS_IT_STANDS
             dots.append(Dot(role, row_beside(run.objective, model), run.study.file_design, role))
-        if self.view.ideal and len(run.designs) > 1:
+        if self.view.ideal and len(run.designs) > 1 and not isinstance(self.against, Figure):
             dots.append(_ideal(run, self.against))
         for name, each in {"This run": run, **self.view.overlays}.items():
-            if self.against in each.measures:
-                dots += _series(each, name, self.against, limit)
+            if isinstance(self.against, Figure) or self.against in each.measures:
+                dots += _series(each, name, self._rows(each, limit))
         return dots
 
+    def _rows(self, run: Run, limit: float) -> Ints:
+        rows = np.flatnonzero(run.scores.cost <= limit)
+        if isinstance(self.against, Figure):
+            return rows[[run.designs[row].tobytes() in self.view.figures for row in rows]]
+        return rows[drawn_rows(run.scores.cost[rows], run.scores.measure(self.against)[rows])]
+
+    def _values(self, scores: Scores) -> tuple[Floats, list[str]]:
+        """Of each dot, as drawn and in words."""
+        if not isinstance(self.against, Figure):
+            values = scores.measure(self.against)
+            return values, [measure(value, self.against, self.units) for value in values]
+        figures = self.view.figures
+        values = np.array([figures.get(dot.subject, np.nan) for dot in self.dots])
+        words = [FIGURES[self.against].format(value, self.units) for value in values]
+        return np.where(np.isinf(values), MOST_GROWTH, values), words
+
     def _table(self, scores: Scores) -> pd.DataFrame:
-        values, currency = scores.measure(self.against), self.run.study.brief.currency
+        (values, words), currency = self._values(scores), self.run.study.brief.currency
         columns: dict[str, Any] = {
             "key": [dot.key for dot in self.dots],
             "name": [str(dot.name) for dot in self.dots],
@@ -175,9 +203,9 @@ class FrontChart:
             "series": [dot.series for dot in self.dots],
             "cost": scores.cost / self._cost.divisor,
             "value": values / self._value.divisor,
-            "shade": scores.measure(self.view.color_by or self.against) / self._shade.divisor,
+            "shade": scores.measure(self._shaded_by) / self._shade.divisor,
             "price": [money(cost, currency) for cost in scores.cost],
-            "figure": [measure(value, self.against, self.units) for value in values],
+            "figure": words,
             "note": [""] * len(scores),
         }
         if Landmark.AS_IT_STANDS in columns["role"]:
@@ -221,9 +249,8 @@ def _domain(values: Floats) -> tuple[float, float] | None:
     return low, high
 
 
-def _series(run: Run, name: str, against: Objective, limit: float) -> Iterator[Dot]:
-    rows = np.flatnonzero(run.scores.cost <= limit)
-    for row in rows[drawn_rows(run.scores.cost[rows], run.scores.measure(against)[rows])]:
+def _series(run: Run, name: str, rows: Ints) -> Iterator[Dot]:
+    for row in rows:
         title = f"{name}, {row + 1} of {len(run.designs)}"
         yield Dot(title, run.scores.table[row], run.designs[row], series=name)
 

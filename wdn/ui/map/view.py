@@ -19,6 +19,7 @@ from wdn.ui.map import streets
 from wdn.whatif.worth import Figure
 
 CARD_PADDING, LEAST_HEIGHT = 45, 260
+ROOM_FOR_BUTTONS = 640
 COLOR_CHOICES: dict[ColorBy, str] = {
     "diameter": "Sizes",
     "change": "Works",
@@ -86,19 +87,19 @@ def _emergency(
         return design_overlay(source, figure, state.units())
 
 
-def color_picker(key: str, figures: Collection[Figure] = ()) -> ColorBy | Figure:
+def color_picker(
+    key: str, figures: Collection[Figure] = (), opening: ColorBy | Figure = "pressure"
+) -> ColorBy | Figure:
     """Lets the user say what a map of results is coloured by. `figures` are those it supports."""
     choices: dict[ColorBy | Figure, str] = dict(COLOR_CHOICES.items())
     choices |= {figure: name for figure, name in EMERGENCIES.items() if figure in figures}
+    label, name = "Colour the map by", choices.__getitem__
+    shared: dict[str, Any] = {"label_visibility": "collapsed", "persist_state": "session"}
+    if browser.share_of_page(0.5) < ROOM_FOR_BUTTONS:
+        first = list(choices).index(opening)
+        return st.selectbox(label, list(choices), first, name, f"{key}-list", width=125, **shared)
     return st.segmented_control(
-        "Colour the map by",
-        list(choices),
-        default="pressure",
-        required=True,
-        format_func=choices.__getitem__,
-        key=key,
-        label_visibility="collapsed",
-        persist_state="session",
+        label, list(choices), default=opening, required=True, format_func=name, key=key, **shared
     )
 
 

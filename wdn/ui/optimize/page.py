@@ -16,7 +16,7 @@ from wdn.ui.jobs import SEARCH
 from wdn.ui.map.view import network_map
 from wdn.ui.messages import guard, show_problems
 from wdn.ui.optimize import settings
-from wdn.ui.results import explorer, notes, remedies, selection
+from wdn.ui.results import explorer, notes, remedies, selection, worth
 from wdn.ui.results.caveats import show_caveats
 from wdn.ui.results.live import show_snapshot
 from wdn.ui.text import escape
@@ -107,7 +107,11 @@ def _result(run: Run, obstacles: list[str]) -> None:
     design = run.designs[run.chosen]
     show_caveats(run, design, known=obstacles)
     if run.feasible:
-        st.subheader(escape(summary.headline(run, run.chosen, state.units())), anchor=False)
+        comparison = worth.compared(run, design) if len(run.designs) > 1 else None
+        plain = comparison and comparison.headline(run.study)
+        st.subheader(
+            escape(plain or summary.headline(run, run.chosen, state.units())), anchor=False
+        )
     notes.show_if_unsettled(run)
     if len(run.designs) > 1:
         _front(run)

@@ -8,13 +8,15 @@ import streamlit as st
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.landmarks import as_it_stands
 from wdn.present.wording import MEASURES, duration
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.presets import PRESETS, Preset
 from wdn.search.registry import OPTIMIZERS, make_optimizer
-from wdn.ui import hosting
+from wdn.ui import hosting, searches
 from wdn.ui.experiments.penalty_chart import show_penalty
 from wdn.ui.forms import settings_form
+from wdn.ui.results.works import is_reinforcement
 from wdn.ui.text import escape
 
 GOALS = {
@@ -35,11 +37,12 @@ PAPER_LIMITS = " (with the paper's limits)"
 class Defaults:
     """Where the controls start: the usual values, or those of a paper."""
 
-    key: str = "usual"
-    objective: Objective = Objective.FRI
+    key: str
+    objective: Objective
     algorithm: str = "auto"
     settings: dict[str, Any] = field(default_factory=dict)
     evaluations: int | None = None
+    seconds: int = 10
 
 
 def pick_preset() -> Preset | None:
@@ -60,12 +63,20 @@ def pick_preset() -> Preset | None:
 
 def defaults_for(preset: Preset | None, study: Study) -> Defaults:
     if preset is None:
-        return Defaults()
+        return _usual(study)
     setup = preset.apply(study)
     settings = setup.optimizer.model_dump(mode="json")
     # The controls start afresh whenever the paper would set them otherwise.
     key = f"{preset.name}-{hash(repr((settings, setup.objective, setup.budget)))}"
     return Defaults(key, setup.objective, preset.algorithm, settings, setup.budget.evaluations)
+
+
+def _usual(study: Study) -> Defaults:
+    """Whoever reinforces a network that falls short asks first what it takes to mend it."""
+    model = as_it_stands(study) if is_reinforcement(study) else None
+    objective = Objective.COST if model and not model.feasible else Objective.FRI
+    seconds = 60 if searches.is_dear(study) else Defaults.seconds
+    return Defaults(f"usual-{objective}", objective, seconds=seconds)
 
 
 def study_for(preset: Preset | None, study: Study) -> Study:
@@ -119,9 +130,9 @@ def pick_budget(defaults: Defaults) -> Budget:
         seconds = st.select_slider(
             "Time",
             times,
-            10,
+            defaults.seconds,
             lambda time: duration(time).replace(".0", "").removesuffix(" 0 min"),
-            key="seconds",
+            key=f"seconds-{defaults.seconds}",
             label_visibility="collapsed",
             persist_state="session",
         )

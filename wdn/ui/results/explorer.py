@@ -11,14 +11,16 @@ import streamlit as st
 from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
 from wdn.model.run import Run
+from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.charts.front import FrontChart, View, cost_in_view
 from wdn.present.charts.front_layers import CLICK, Layout, front_layers
+from wdn.present.map.scene import ColorBy
 from wdn.present.wording import money
 from wdn.ui import browser, state
 from wdn.ui.map.view import Clicked, color_picker, network_map
 from wdn.ui.text import escape
-from wdn.whatif.worth import supported_figures
+from wdn.whatif.worth import Figure, supported_figures
 
 HEIGHT, PHONE_MAP_HEIGHT = 400, 300
 CHART_ROUND, DRAWN, WHOLE = "front-round", "fronts-drawn", "whole-front"
@@ -93,16 +95,17 @@ def _spec(layout: Layout) -> dict[str, Any]:
 
 
 def show_map(
-    study: Study,
+    run: Run,
     simulation: Simulation | None,
     page_share: float = 0.5,
     on_click: Callable[[Clicked], None] | None = None,
     marked_links: Collection[str] = (),
 ) -> Simulation | None:
     """Returns the load case that is shown. Until the design is solved, the map is bare."""
+    study, opening = run.study, _opening_color(run)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("The selected design" if simulation else "Solving the design…", anchor=False)
-        color = color_picker("map-color", supported_figures(study))
+        st.subheader("This design" if simulation else "Solving…", anchor=False)
+        color = color_picker(f"map-color-{opening}", supported_figures(study), opening)
     case = _pick_case(study)
     shown = simulation.cases[case] if simulation else None
     height = PHONE_MAP_HEIGHT if browser.is_narrow() else HEIGHT - 65
@@ -116,6 +119,14 @@ def show_map(
         marked_links=marked_links,
     )
     return shown
+
+
+def _opening_color(run: Run) -> ColorBy | Figure:
+    """What the search was about."""
+    brief, supported = run.study.brief, supported_figures(run.study)
+    bursts = run.objective == Objective.BURST or brief.min_burst_share is not None
+    wanted = Figure.BURST if bursts else Figure.FIRE if brief.fire else None
+    return wanted if wanted in supported else "pressure"
 
 
 def _pick_case(study: Study) -> int:

@@ -17,32 +17,33 @@ from wdn.ui import state
 from wdn.ui.text import escape
 
 PENDING = "…"
+MOST_IN_A_ROW = 5
 
 
 @dataclass(frozen=True)
-class Figure:
+class Card:
     label: str
     value: str
     detail: str = ""
     explanation: str | None = None
 
 
-def show_cards(figures: list[Figure]) -> None:
-    grid = st.grid(len(figures), min_column_width=140, border=True)
-    for figure in figures:
+def show_cards(cards: list[Card], columns: int = MOST_IN_A_ROW) -> None:
+    grid = st.grid(min(len(cards), columns), min_column_width=140, border=True)
+    for card in cards:
         with grid.container(gap=None):
-            st.metric(figure.label, escape(figure.value), help=figure.explanation)
-            st.caption(escape(figure.detail))
+            st.metric(card.label, escape(card.value), help=card.explanation)
+            st.caption(escape(card.detail))
 
 
-def cost_figure(run: Run, design: Design) -> Figure:
+def cost_card(run: Run, design: Design) -> Card:
     own, currency = scores_of(run, design), run.study.brief.currency
     parts = " + ".join(
         f"{money(amount, currency, short=True)} {name}"
         for name, amount in cost_parts(run.study, own).items()
     )
     details = filter(None, (parts, _extra(run, design, own.cost[0])))
-    return Figure("Cost", money(own.cost[0], currency), "; ".join(details))
+    return Card("Cost", money(own.cost[0], currency), "; ".join(details))
 
 
 def cost_parts(study: Study, scores: Scores) -> dict[str, float]:
@@ -67,16 +68,16 @@ def _extra(run: Run, design: Design, cost: float) -> str:
     return f"{percent(abs(share))} {'less' if share < 0 else 'more'} than the cheapest"
 
 
-def reliability_figure(run: Run, design: Design) -> Figure:
+def reliability_card(run: Run, design: Design) -> Card:
     objective, units = plotted_measure(run), state.units()
     value = measure(scores_of(run, design).measure(objective)[0], objective, units)
     base = measure(run.scores.measure(objective)[run.cheapest], objective, units)
     detail = f"the cheapest design has {base}" if is_set_against_cheapest(run, design) else ""
-    return Figure(MEASURES[objective].title, value, detail, MEASURES[objective].explanation)
+    return Card(MEASURES[objective].title, value, detail, MEASURES[objective].explanation)
 
 
-def pressure_figure(simulation: Simulation | None) -> Figure:
-    return Figure("Lowest pressure", *(least_pressure(simulation) if simulation else (PENDING, "")))
+def pressure_card(simulation: Simulation | None) -> Card:
+    return Card("Lowest pressure", *(least_pressure(simulation) if simulation else (PENDING, "")))
 
 
 def least_pressure(simulation: Simulation) -> tuple[str, str]:
@@ -101,12 +102,12 @@ def least_pressure(simulation: Simulation) -> tuple[str, str]:
     return state.units().pressure.format(pressures[row, node]), place
 
 
-def verdict_figure(simulation: Simulation | None) -> Figure:
+def verdict_card(simulation: Simulation | None) -> Card:
     if simulation is None:
-        return Figure("Limits", PENDING)
+        return Card("Limits", PENDING)
     broken = len(simulation.violations)
     verdict = "All met" if simulation.feasible else f"{broken:,} broken" if broken else "Not solved"
-    return Figure("Limits", verdict, _scope(simulation))
+    return Card("Limits", verdict, _scope(simulation))
 
 
 def _scope(simulation: Simulation) -> str:

@@ -19,7 +19,7 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
     """The front so far, beside the network or the design that was clicked."""
     until = "The search goes on until its time is up."
     if job is state.workspace().looks.get(study):
-        most = duration(first_look.MOST_SECONDS)
+        most = duration(first_look.most_seconds(study))
         until = f"The search goes on until its choice has settled, for {most} at most."
     with st.container(key="caveats"):
         remedies.show_obstacles(study, Objective.FRI)
@@ -30,12 +30,12 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
     with left:
         jobs.watch(job, show_snapshot)
     with right:
-        if (design := state.clicked_design()) is None:
+        if (design := state.clicked_design()) is None or job.snapshot is None:
             st.subheader(escape(study.name), anchor=False)
             network_map(study, key="bare-map", height=CHART_HEIGHT, page_share=0.5)
         else:
             simulation = selection.solved(study, design)
-            explorer.show_map(study, simulation)
+            explorer.show_map(job.snapshot, simulation)
             if simulation:
                 st.caption(escape(f"It costs {money(simulation.cost, study.brief.currency)}."))
 

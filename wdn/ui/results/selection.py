@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wdn.evaluation.run_plan import WEEK
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.ui import meanwhile
+from wdn.ui.searches import effort
 from wdn.whatif.whole_day import design_warnings
 
 MOST_LINK_SOLVES_AT_ONCE = 20_000
@@ -18,9 +18,7 @@ MOST_LINK_SOLVES_AT_ONCE = 20_000
 
 def is_quick(study: Study) -> bool:
     """Whether a design is solved too soon for anyone to wait for it."""
-    network = study.network
-    steps = WEEK // network.operation.times.hydraulic_step if study.brief.whole_run else 0
-    return len(network.links) * (steps + len(study.load_cases)) <= MOST_LINK_SOLVES_AT_ONCE
+    return effort(study) <= MOST_LINK_SOLVES_AT_ONCE
 
 
 def solved(study: Study, design: Design) -> Simulation | None:

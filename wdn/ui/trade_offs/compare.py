@@ -14,18 +14,19 @@ from wdn.model.study import Study
 from wdn.present.charts.radar import suits_radar
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
 from wdn.present.wording import MEASURES, UNKNOWN, measure, meets_every_limit, money
-from wdn.ui import jobs, state
+from wdn.present.worth import FIGURES, place_text
+from wdn.ui import meanwhile, state
 from wdn.ui.job_queue import Job
 from wdn.ui.results import selection
-from wdn.ui.results.figures import cost_parts, least_pressure
+from wdn.ui.results.figures import PENDING, cost_parts, least_pressure
+from wdn.ui.results.worth import worth_of
 from wdn.ui.text import escape
 from wdn.ui.trade_offs import differences
 from wdn.whatif.failures import Failures, pipe_failures
+from wdn.whatif.worth import Figure, Worth, supported_figures
 
 MOST_COMPARED = 4
-MOST_PIPES_UNASKED = 60
-"""On a larger network, failing every pipe in turn takes long enough to ask first."""
-FAILURES = "compare failures"
+Trials = tuple[Worth, Failures]
 
 
 def show_comparison(saved: SavedRun, selected: Design) -> None:
@@ -42,9 +43,9 @@ def show_comparison(saved: SavedRun, selected: Design) -> None:
         simulations = {str(Landmark.AS_IT_STANDS): model, **simulations}
     designs = {name: each.design for name, each in simulations.items()}
     table = st.container()
-    failures = _failures(study, designs)
+    trials = _trials(study, designs)
     columns = {
-        escape(name): _column(simulation, failures.get(name))
+        escape(name): _column(simulation, trials.get(name))
         for name, simulation in simulations.items()
     }
     table.table(pd.DataFrame(columns).fillna(UNKNOWN).map(escape), border="horizontal")
@@ -80,49 +81,42 @@ def _pick(saved: SavedRun, selected: Design) -> dict[str, Design]:
     return {name: offered[name] for name in names}
 
 
-def _column(simulation: Simulation, failures: Failures | None) -> dict[str, str]:
-    units = state.units()
-    currency, scores = simulation.study.brief.currency, Scores(simulation.scores[None])
+def _column(simulation: Simulation, trials: Trials | None) -> dict[str, str]:
+    study, units = simulation.study, state.units()
+    currency, scores = study.brief.currency, Scores(simulation.scores[None])
     column = {"Cost": money(simulation.cost, currency)}
-    for name, amount in cost_parts(simulation.study, scores).items():
+    for name, amount in cost_parts(study, scores).items():
         column[f"of which {name}"] = money(amount, currency)
+    column[meets_every_limit(study).capitalize()] = "yes" if simulation.feasible else "no"
+    column["Lowest pressure"] = " ".join(least_pressure(simulation))
+    for figure in supported_figures(study):
+        column[FIGURES[figure].title] = _plain(trials[0], figure) if trials else PENDING
+    if trials and (failures := trials[1]).complete and len(failures.table):
+        column["Delivered with one pipe out, on average"] = f"{failures.mean_served:.1%}"
+        if failures.worst_pipe not in (None, failures.looped.worst_pipe):
+            worst = f"{failures.worst_served:.1%} (pipe {failures.worst_pipe})"
+            column["Delivered with the worst pipe out, if it has no way round"] = worst
     for objective in MEASURE_FORMS:
         column[MEASURES[objective].title] = measure(scores.measure(objective)[0], objective, units)
-    column["Lowest pressure"] = " ".join(least_pressure(simulation))
-    column[meets_every_limit(simulation.study).capitalize()] = (
-        "yes" if simulation.feasible else "no"
-    )
-    if failures and failures.complete and len(failures.table):
-        column["Demand served with one pipe out, on average"] = f"{failures.mean_served:.1%}"
-        for label, among in (("pipe", failures), ("pipe in a loop", failures.looped)):
-            if among.worst_pipe is not None:
-                worst = f"{among.worst_served:.1%} (pipe {among.worst_pipe})"
-                column[f"Demand served with the worst {label} out"] = worst
     return column
 
 
-def _failures(study: Study, designs: Mapping[str, Design | None]) -> dict[str, Failures]:
-    """Every single pipe failure of each design, worked out in the background."""
-    subject = (study, {name: None if d is None else d.tobytes() for name, d in designs.items()})
-    job = jobs.current(FAILURES, subject)
-    unasked = job is None and len(study.network.links) <= MOST_PIPES_UNASKED
-    stopped = job is not None and not job.active and (job.cancel.is_set() or job.result is None)
+def _plain(worth: Worth, figure: Figure) -> str:
+    value, place = (
+        FIGURES[figure].format(worth.figure(figure), state.units()),
+        place_text(worth, figure),
+    )
+    return f"{value} ({place})" if place else value
 
-    def work(job: Job) -> dict[str, Failures]:
-        found: dict[str, Failures] = {}
-        for name, design in designs.items():
-            if not job.cancel.is_set():
-                found[name] = pipe_failures(
-                    study,
-                    design,
-                    on_progress=lambda share: job.report((len(found) + share) / len(designs)),
-                    cancel=job.cancel,
-                )
-        return found
 
-    if unasked or ((job is None or stopped) and st.button("Compare them under pipe failures")):
-        job = jobs.start(FAILURES, work, label="Failing each pipe in turn", subject=subject)
-    if job is None:
-        return {}
-    jobs.watch(job)
-    return job.result or {}
+def _trials(study: Study, designs: Mapping[str, Design | None]) -> dict[str, Trials]:
+    """Empty until every design has been through its bursts, fires and growth."""
+
+    def work(job: Job) -> dict[str, Trials]:
+        return {
+            name: (worth_of(study, design, job), pipe_failures(study, design, cancel=job.cancel))
+            for name, design in designs.items()
+        }
+
+    subject = study, {name: None if d is None else d.tobytes() for name, d in designs.items()}
+    return meanwhile.result("trials", subject, work) or {}

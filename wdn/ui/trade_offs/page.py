@@ -1,6 +1,5 @@
 """Lays out the Trade-offs page."""
 
-import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -9,18 +8,26 @@ from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
-from wdn.model.study import Study
 from wdn.present import summary
-from wdn.present.charts.front import View
-from wdn.present.landmarks import plotted_measure, position
-from wdn.present.wording import MEASURES
+from wdn.present.landmarks import origin, position
+from wdn.present.worth import burst_text
 from wdn.ui import browser, frame, state
 from wdn.ui.map.day import show_day
 from wdn.ui.messages import guard
-from wdn.ui.results import downloads, explorer, figures, notes, selection, works
+from wdn.ui.results import downloads, explorer, figures, notes, selection, works, worth
 from wdn.ui.results.caveats import show_caveats
-from wdn.ui.text import distinct, escape
-from wdn.ui.trade_offs import compare, locks, membership, rules, saved_runs, shortlist, tables
+from wdn.ui.results.worth import Comparison
+from wdn.ui.text import escape
+from wdn.ui.trade_offs import (
+    chart_options,
+    compare,
+    locks,
+    membership,
+    rules,
+    saved_runs,
+    shortlist,
+    tables,
+)
 
 OF_ONE_MOMENT = {
     "Pipes": tables.show_pipes,
@@ -64,42 +71,28 @@ def _selected_design(toolbar: DeltaGenerator) -> None:
         show_caveats(run, design)
         if simulation:
             notes.show_violations(simulation)
+        comparison = worth.compared(run, design)
     with toolbar:
         downloads.report_button(saved, design)
 
     left, right = pictures.columns(2, border=True)
     with left:
-        _front(saved, design, picked)
+        _front(saved, design, picked, comparison)
     with right:
         marked = locks.marked_links(run.study)
-        shown = explorer.show_map(
-            run.study, simulation, on_click=locks.take_click, marked_links=marked
-        )
+        shown = explorer.show_map(run, simulation, on_click=locks.take_click, marked_links=marked)
         locks.show_locks(run, design)
-    figures.show_cards(
-        [
-            figures.cost_figure(run, design),
-            figures.reliability_figure(run, design),
-            figures.pressure_figure(simulation),
-            figures.verdict_figure(simulation),
-        ]
-    )
-    _next_steps(saved, design)
+    cards = [figures.cost_card(run, design), *worth.cards(run, design, comparison)]
+    if run.objective != Objective.BURST:
+        cards.append(figures.reliability_card(run, design))
+    cards += [figures.pressure_card(simulation), figures.verdict_card(simulation)]
+    figures.show_cards(cards, columns=len(cards) if browser.share_of_page(1) > 1300 else 4)
+    _next_steps(saved, design, comparison)
     _details(saved, design, simulation, shown)
 
 
-def _open_runs() -> tuple[dict[str, SavedRun], dict[str, str]]:
-    """The runs and their labels by id, read in one go: a search may add a run at any moment."""
-    runs = {saved.run.id: saved for saved in state.runs()}
-    labels = {
-        id: f"{saved.name or 'Run'} · {saved_runs.when(saved.run.started)}"
-        for id, saved in runs.items()
-    }
-    return runs, distinct(labels)
-
-
 def _run_picker(current: SavedRun) -> None:
-    runs, labels = _open_runs()
+    runs, labels = saved_runs.open_runs()
     st.session_state["run-picker"] = current.run.id
     st.selectbox(
         "Run",
@@ -112,12 +105,16 @@ def _run_picker(current: SavedRun) -> None:
     )
 
 
-def _front(saved: SavedRun, design: Design, picked: int | None) -> None:
+def _front(
+    saved: SavedRun, design: Design, picked: int | None, comparison: Comparison | None
+) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Click a design", anchor=False)
         explorer.whole_front_switch(saved.run)
         with st.popover("Chart options", icon=":material/tune:"):
-            view = _view(saved.run)
+            view = chart_options.pick_view(saved.run)
+    with st.container(key="caveats-chart"):
+        view = chart_options.with_figures(view, saved, design, comparison)
     explorer.show_front(
         saved.run,
         "trade-offs",
@@ -129,36 +126,21 @@ def _front(saved: SavedRun, design: Design, picked: int | None) -> None:
     )
 
 
-def _view(run: Run) -> View:
-    def title(objective: Objective | None) -> str:
-        return MEASURES[objective].title if objective else "Nothing"
-
-    own = run.measures.index(plotted_measure(run))
-    against = st.selectbox("Plot cost against", run.measures, own, title, f"against-{run.id}")
-    st.caption(MEASURES[against].explanation, width=300)
-    color_by = st.selectbox("Colour the dots by", [None, *run.measures], 0, title)
-    runs, labels = _open_runs()
-    others = {id: saved.run for id, saved in runs.items() if id != run.id}
-    overlaid = st.multiselect(
-        "Overlay other runs",
-        list(others),
-        format_func=labels.__getitem__,
-        placeholder="Choose runs" if others else "This network has no other open run",
-        disabled=not others,
-    )
-    return View(against, color_by, {labels[id]: others[id] for id in overlaid}, ideal=True)
-
-
-def _next_steps(saved: SavedRun, design: Design) -> None:
+def _next_steps(saved: SavedRun, design: Design, comparison: Comparison | None) -> None:
     run = saved.run
     index = position(run, design)
     if index is None:
-        sentence = _origin(run.study, design)
+        sentence = origin(run.study, design)
     elif run.objective == Objective.COST:
         sentence = "This run sought least cost only. Another goal shows what more money buys."
     else:
         sentence = summary.step_up(run, index, state.units()) if run.feasible else ""
-    st.markdown(escape(sentence))
+    plain = comparison.headline(run.study) if comparison and run.feasible else None
+    burst = burst_text(comparison.selected) if comparison else None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        lead = f"**{escape(plain)}**  \n" if plain else ""
+        st.markdown(lead + escape(f"{burst or ''} {sentence}"), width="stretch")
+        worth.offer_burst_search(run, comparison)
     with st.container(horizontal=True, vertical_alignment="center"):
         if index is not None and len(run.designs) > 1:
             _step_button("Cheaper", ":material/chevron_left:", run, index - 1)
@@ -166,15 +148,6 @@ def _next_steps(saved: SavedRun, design: Design) -> None:
         st.space("stretch")
         shortlist.show_controls(saved, design)
         frame.link("what_if", "Test it: what if…")
-
-
-def _origin(study: Study, design: Design) -> str:
-    if study.file_design is not None and np.array_equal(design, study.file_design):
-        return "This is the model as it stands."
-    names = [name for name, each in study.references.items() if np.array_equal(each, design)]
-    return (
-        f"This is a published design: {names[0]}." if names else "This design is not on this front."
-    )
 
 
 def _step_button(label: str, icon: str, run: Run, index: int) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 import streamlit as st
 
 from wdn.model.run import Run
-from wdn.model.scores import Objective
 from wdn.present.charts.axes import measure_scale
 from wdn.present.landmarks import position
 from wdn.present.wording import MEASURES, measure, money
@@ -87,12 +86,11 @@ def _for_budget(run: Run) -> tuple[int | None, str]:
 
 def _for_target(run: Run) -> tuple[int | None, str]:
     objective, units = run.objective, state.units()
-    deficit = objective == Objective.DEFICIT
-    in_si, sign = measure_scale(objective, units).divisor, -1 if deficit else 1
+    (in_si, title), sign = measure_scale(objective, units), MEASURES[objective].sense
     values = run.scores.measure(objective) / in_si
     step = _round_step(values)
     target = st.number_input(
-        f"Greatest deficit ({units.pressure.symbol})" if deficit else "Target to reach",
+        escape(f"{title}, at {'least' if sign > 0 else 'most'}"),
         value=math.floor(values[run.chosen] / step) * step,
         step=step,
         format=f"%.{max(2, -math.floor(math.log10(step)))}f",

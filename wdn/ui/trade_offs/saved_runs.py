@@ -4,7 +4,7 @@ from datetime import datetime, timedelta, timezone
 
 import streamlit as st
 
-from wdn.io.runs.folder import RunStore
+from wdn.io.runs.folder import RunStore, SavedRun
 from wdn.io.runs.records import Header
 from wdn.io.runs.run_file import SUFFIX, parse_run
 from wdn.present.wording import count
@@ -21,6 +21,15 @@ def when(started: str) -> str:
         return f"{datetime.fromisoformat(started).astimezone(zone):%d %b %H:%M}"
     except (ValueError, OverflowError):
         return started
+
+
+def open_runs() -> tuple[dict[str, SavedRun], dict[str, str]]:
+    """The runs and their labels by id, read in one go: a search may add a run at any moment."""
+    runs = {saved.run.id: saved for saved in state.runs()}
+    labels = {
+        id: f"{saved.name or 'Run'} · {when(saved.run.started)}" for id, saved in runs.items()
+    }
+    return runs, distinct(labels)
 
 
 @st.dialog("Open a run", width="medium")
