@@ -44,16 +44,13 @@ class Window(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """Minimise cost + penalty × violation - reward × measure, with the cost tied to a target."""
+    """Minimise cost + penalty × violation - reward × measure."""
 
     penalty: float
     tank_weight: float
     """What a tank lacks counts this many times in the violation."""
     tolerated: float
     reward: float
-    target: float
-    tether: float
-    """Money counts e times as much at this cost above the target. Zero for no target."""
     temperature: float
     softness: float
     """Junctions within about this share of the weakest are raised along with it."""
@@ -94,10 +91,7 @@ def walk(
         for change in range(size):
             decision, option = move[change, 0], move[change, 1]
             price += window.price[decision, option] - window.price[decision, design[decision]]
-        new = cost + price
-        if aim.tether:
-            new = aim.tether * math.exp((new - aim.target) / aim.tether)
-        room = energy + allowance - new
+        room = energy + allowance - cost - price
         if attempt and (not size or (aim.reward == 0 and room < 0)):
             continue
         breach = _exchange(joints, forecast, window, design, move, size)
@@ -109,7 +103,7 @@ def walk(
             _exchange(joints, forecast, window, design, move, size)
             continue
         levels, trial, spare, trial_spare = trial, levels, trial_spare, spare
-        energy, cost, taken = new + harm, cost + price, taken + 1
+        energy, cost, taken = cost + price + harm, cost + price, taken + 1
         row = stops.foreseen[count + 1]
         row[ENERGY], row[VIOLATION], row[MEASURE] = energy, violation, measure
         row[COST], row[MOVES] = cost, taken

@@ -1,9 +1,9 @@
 """`auto`: which strategies run, and on how many islands."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
 from typing import ClassVar
 
 import numpy as np
@@ -67,7 +67,7 @@ class Auto(Optimizer):
         layout = lay_out(search.study)
         crew = _Crew(search, layout)
         if crew.roles is SMALL_CREW:
-            yield from islice(_open(search, layout), OPENING_TURNS)
+            yield from itertools.islice(_open(search, layout), OPENING_TURNS)
         yield from crew.work()
 
 
@@ -98,6 +98,7 @@ class _Crew:
         self._search, self._layout = search, layout
         self._on_epanet = search.evaluator.solver == Solver.EPANET
         self._dear = self._on_epanet or search.evaluator.designs_worth_a_thread <= DEAR
+        self._front_walkers = itertools.count()
         small = len(layout.counts) <= MOST_DECISIONS_OF_SMALL
         self.roles: tuple[tuple[str, ...], ...] = (
             DEAR_CREW if self._dear else SMALL_CREW if small else LARGE_CREW
@@ -141,6 +142,8 @@ class _Crew:
             role = "push"
         if role in ("descend", "top", "along", "shares"):
             steps, own = 1 if self._dear else WALKS_A_ROUND, self._forecaster.for_one_walker()
+            if role == "descend" and search.objective != Objective.COST:
+                steps = -(-steps // 2)
             return Island(search, self._walks(role, own, rng, number), steps, STOPS, own.evaluator)
 
         batch = COMBINATIONS if self._dear else ANNEALING_BATCH
@@ -154,7 +157,10 @@ class _Crew:
         else:
             batch = batch if self._dear else self._batch
             strategy = breed(layout, rng, search.archive, batch)
-        return Island(search, strategy, 2 if self._dear else STEPS_A_ROUND, batch)
+        steps = 1 if self._dear else STEPS_A_ROUND
+        # Routing solves one design a step, and the cheap end of a large front hangs on it.
+        steps *= 2 if role == "anneal" and self.roles is not SMALL_CREW else 1
+        return Island(search, strategy, steps, batch)
 
     def _walks(
         self, role: str, forecaster: Forecaster, rng: np.random.Generator, number: int
@@ -163,8 +169,9 @@ class _Crew:
             return walk_to_least_cost(self._search, forecaster, rng, number)
         if role == "top":
             return walk_to_top(self._search, forecaster, rng)
-        along = walk_to_shares if role == "shares" else walk_along_front
-        return along(self._search, forecaster, rng, number * GOLDEN**2 % 1)
+        if role == "shares":
+            return walk_to_shares(self._search, forecaster, rng, number * GOLDEN**2 % 1)
+        return walk_along_front(self._search, forecaster, rng, next(self._front_walkers))
 
     @cached_property
     def _forecaster(self) -> Forecaster:

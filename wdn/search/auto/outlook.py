@@ -21,7 +21,7 @@ STOPS = 16
 TRIES = 10
 """Moves drawn in a walk, for each decision that may change."""
 FEWEST_LINKS, NEIGHBOURHOOD = 256, 32
-NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
 MOST_MEMORY = 8_000_000
 """Of a window, in numbers."""
 

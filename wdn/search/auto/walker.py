@@ -11,16 +11,12 @@ from wdn.search.auto.moves import mean_cost
 from wdn.search.auto.outlook import STOPS, Outlook
 from wdn.search.random_streams import new_stream
 
-HEAT_A_MOVE = 0.3
+HEAT_A_MOVE = 0.6
 """The share of the temperature by which each move may truly make things worse."""
 PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
 FEASIBLE_SHARE = 0.5
-TETHER = 0.15
-"""For each such share above its target, money counts e times as much."""
-REWARD_DRIFT = 0.3
-HIGHEST_WORTH = 100.0
-"""The measure is never valued at more than this many times the cost."""
-LONGEST_STRIDE = 100.0
+LEAST_MEASURE = 1e-4
+LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 20.0
 PATIENCE = 15
 """After so many steps beyond the limits, a walk goes back to its last design within them."""
 MEMORY = 0.95
@@ -45,14 +41,16 @@ class Walker:
         self._junctions = forecaster.junctions(objective)
         self._outlook: Outlook | None = None
         self._stride = max(len(forecaster.layout.counts) / 200, 2.0)
+        longest = LONGEST_ON_FRONT if objective == Objective.FRI else LONGEST_STRIDE
+        self._longest = max(longest, self._stride)
         self._penalty = self._other_penalty = 3.0
         """On pressures and velocities, and on the rest. A metre in a tank is worth far more."""
         self._lessons = np.zeros_like(forecaster.layout.cost)
         """By decision and option: a surcharge for harm that the forecast did not see."""
         self._refuge: tuple[Design, Scores] | None = None
         self._steps_outside = 0
-        self.reward = 0.0
-        """What a unit of the measure is worth."""
+        self.least_cost = 0.003 * float(forecaster.layout.cost.max(axis=1).sum()) + 1e-9
+        """Is added where costs are compared by their ratio, as a design may cost nothing."""
         self.tolerated = 0.0
         """The violation that goes unpunished."""
 
@@ -69,8 +67,8 @@ class Walker:
         if scores.violation[0] <= self.tolerated:
             self._refuge = self.design, scores
 
-    def step(self, heat: float, target: float = 0.0, softness: float = 0.0) -> Strategy[None]:
-        """With a target, the reward drifts so as to keep the cost near it."""
+    def step(self, heat: float, worth: float = 0.0, softness: float = 0.0) -> Strategy[None]:
+        """One per cent more of the measure is worth `worth` per cent more cost."""
         cost, violation = float(self.scores.cost[0]), float(self.scores.violation[0])
         measure = float(self._measure(self.scores)[0])
         if self._outlook is None:
@@ -78,14 +76,14 @@ class Walker:
                 self._forecaster, self._objective, self._junctions, self.design, self.scores
             )
         outlook = self._outlook
-        scale = mean_cost(max(cost, self.reward * measure / 2), self._forecaster.layout)
+        value = worth * (cost + self.least_cost)
+        reward = float(value / max(measure, LEAST_MEASURE))
+        scale = mean_cost(max(cost, value / 2), self._forecaster.layout)
         aim = Aim(
             penalty=self._penalty * scale,
             tank_weight=self._other_penalty / self._penalty,
             tolerated=float(self.tolerated),
-            reward=self.reward * outlook.measure_scale,
-            target=target,
-            tether=TETHER * target,
+            reward=reward * outlook.measure_scale,
             temperature=float(heat * scale),
             softness=float(softness),
         )
@@ -104,15 +102,17 @@ class Walker:
         self._lessons *= MEMORY
         if len(designs):
             both = Scores(np.vstack([self.scores.table, scores.table]))
-            self._advance(aim, np.vstack([self.design, designs]), both, foreseen)
-        self._drift(target)
+            self._advance(aim, reward, np.vstack([self.design, designs]), both, foreseen)
+        self._drift()
 
     def _measure(self, scores: Scores) -> Floats:
         if self._objective not in FORESEEN:
             return np.zeros(len(scores))
-        return np.nan_to_num(scores.measure(self._objective))
+        return np.fmax(scores.measure(self._objective), 0.0)
 
-    def _advance(self, aim: Aim, designs: Designs, scores: Scores, foreseen: Floats) -> None:
+    def _advance(
+        self, aim: Aim, reward: float, designs: Designs, scores: Scores, foreseen: Floats
+    ) -> None:
         """Go to the best stop, by the forecast's energy with its errors put right."""
         others = scores.table[:, Column.OTHER_LIMITS]
         violation = scores.violation + (aim.tank_weight - 1) * others
@@ -122,7 +122,7 @@ class Walker:
             foreseen[:, ENERGY]
             + (scores.cost - foreseen[:, COST])
             + surprise
-            - (self.reward * self._measure(scores) - aim.reward * foreseen[:, MEASURE])
+            - (reward * self._measure(scores) - aim.reward * foreseen[:, MEASURE])
             - HEAT_A_MOVE * aim.temperature * foreseen[:, MOVES]
         )
         unforeseen = scores.table[:, Column.ENERGY_COST] + self._forecaster.is_partial * surprise
@@ -132,7 +132,7 @@ class Walker:
         if best:
             self._go(designs[best], scores[[best]])
         if best > 0.7 * STOPS:
-            self._stride = min(self._stride * 1.5, LONGEST_STRIDE)
+            self._stride = min(self._stride * 1.5, self._longest)
         elif best < 0.3 * STOPS or len(designs) < 0.7 * STOPS:
             self._stride = max(self._stride / 1.3, 1.0)
 
@@ -152,17 +152,13 @@ class Walker:
             self._lessons, decisions, beyond * np.clip(share * jump, -most / 4, most)[:, None]
         )
 
-    def _drift(self, target: float) -> None:
+    def _drift(self) -> None:
         violation, others = self.scores.violation[0], self.scores.table[0, Column.OTHER_LIMITS]
         self._penalty = _drifted(self._penalty, violation - others > self.tolerated + 1e-12)
         self._other_penalty = _drifted(self._other_penalty, others > self.tolerated)
         self._steps_outside = self._steps_outside + 1 if violation > self.tolerated else 0
         if self._steps_outside > PATIENCE and self._refuge:
             self.start(*self._refuge)
-        if target:
-            short = np.clip((1 - self.scores.cost[0] / target) / TETHER, -1, 1)
-            highest = HIGHEST_WORTH * target / max(self._measure(self.scores)[0], 1e-9)
-            self.reward = float(min(self.reward * np.exp(REWARD_DRIFT * short), highest))
 
 
 def _drifted(penalty: float, broken: bool) -> float:

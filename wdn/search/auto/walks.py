@@ -4,29 +4,29 @@ import itertools
 
 import numpy as np
 
+from wdn.model.arrays import Floats
 from wdn.model.scores import Objective
 from wdn.search.auto.economic import largest_sound
 from wdn.search.auto.forecaster import Forecaster
 from wdn.search.auto.island import Strategy
-from wdn.search.auto.walker import Walker
+from wdn.search.auto.walker import LEAST_MEASURE, Walker
 from wdn.search.search import Search
 
-FIRST_STEPS, MOST_STEPS = 12, 1000
-FRONT_GROWTH, END_GROWTH = 1.08, 1.5
+FIRST_STEPS, MOST_STEPS = 30, 1000
+FRONT_GROWTH, END_GROWTH = 1.15, 1.5
 # Temperatures are in units of the mean cost of a decision.
-HOTTEST, MILDEST, COLD = 0.8, 0.1, 0.02
-SOFTEST, HARDEST = 0.05, 0.01
+HOTTEST, MILDEST, COLD = 0.3, 0.06, 0.015
+SOFTEST, HARDEST = 0.15, 0.01
 GOLDEN = (5**0.5 - 1) / 2
 """Steps of this share fill a range evenly, however few are taken."""
-CHEAP_BIAS = 1.5
-"""The front bends most near its cheap end, so more walks go there."""
-SLOPE_REACH = 0.15
-SLIDE, SLIDES = 0.015, 0.7
-"""After each walk its target slides by this share a step, for this share of its steps again."""
-TOP_WORTH = 20.0
-"""At the dear end, the measure is valued at this many times the cost."""
-SURPLUS_WORTH = 100.0
-"""The same for a measure of surplus pressure, which goes on rising to the largest pipes."""
+# A worth is the share of more cost that a share of more reliability justifies.
+FIRST_WORTH, LEAST_WORTH, MIDDLE_WORTH = 0.003, 0.03, 8.0
+TOP_WORTH, SURPLUS_WORTH = 20.0, 500.0
+"""At the dear end: of FRI, and of a surplus of pressure, which rises up to the largest pipes."""
+SLIDE, SLIDES = 12.0, 0.5
+"""After annealing, the worth slides by this factor each way, in this share of the steps."""
+FIRST_SHARE = 0.55
+LARGE_HEAT = 0.2
 
 
 def walk_to_least_cost(
@@ -38,65 +38,91 @@ def walk_to_least_cost(
     for turn in itertools.count():
         assert search.best is not None and search.best_scores is not None
         walker.tolerated = 0.0
-        start, scores = search.best.design, search.best_scores
         mending = next(mendings) % 3 if search.best.violation > 0 else None
         if mending == 0:
-            starts = largest_sound(search.study)[None, :]
-            scores = yield starts
-            start = starts[0]
+            yield from _start_at_largest(search, walker)
             walker.insist()
         elif mending == 2:
             misses = search.near_misses
-            start, scores, walker.tolerated = misses.designs[0], misses.scores[:1], misses.tolerated
-        walker.start(start, scores)
-        hot = _any_heat(rng) if turn else 2 * MILDEST
-        for heat in np.geomspace(hot / 2, COLD / 2, _steps(2 * END_GROWTH ** min(turn, 100))):
+            walker.tolerated = misses.tolerated
+            walker.start(misses.designs[0], misses.scores[:1])
+        else:
+            walker.start(search.best.design, search.best_scores)
+        hot = _any_heat(rng) if turn else MILDEST
+        for heat in np.geomspace(1.5 * hot, COLD, _steps(END_GROWTH ** min(turn, 100))):
             yield from walker.step(heat)
 
 
 def walk_along_front(
-    search: Search, forecaster: Forecaster, rng: np.random.Generator, first_share: float
+    search: Search, forecaster: Forecaster, rng: np.random.Generator, number: int
 ) -> Strategy[None]:
-    """Anneal at one cost after another, and from each slide along the front to fill it."""
-    walker, archive = Walker(forecaster, search.objective, rng), search.archive
-    for turn in itertools.count():
-        cost, benefit = archive.entry.front_cost, archive.entry.front_benefit
-        dearest = max(cost[-1], 1e-3 * forecaster.layout.cost.max(), 1e-9)
-        low = max(cost[0], 0.01 * dearest)
-        share = (first_share + turn * GOLDEN) % 1
-        target = float(low * max(dearest / low, 1.3) ** share**CHEAP_BIAS)
-        place = int(np.clip(np.searchsorted(cost, target) - rng.integers(2), 0, len(cost) - 1))
-        walker.start(archive.designs[place], archive.scores[[place]])
-        below, above = np.interp(target * (1 + SLOPE_REACH * np.array([-1, 1])), cost, benefit)
-        gain = np.clip((above - below) / (2 * SLOPE_REACH), above / TOP_WORTH, 10 * above)
-        walker.reward = target / max(float(gain), 1e-6)
+    """Anneal at one worth after another, and from each slide along the front both ways.
 
+    Every third walk climbs from the cheapest design, while the measure is still too cheap to hold
+    the routes of the water fast.
+    """
+    walker = Walker(forecaster, search.objective, rng)
+    for turn in itertools.count():
+        share = (FIRST_SHARE + number / 4 + number // 4 / 8 + turn * GOLDEN) % 1
+        worth = LEAST_WORTH * (MIDDLE_WORTH / LEAST_WORTH) ** share
         steps = _steps(FRONT_GROWTH ** min(turn, 100))
-        yield from _cool(walker, _any_heat(rng), COLD, steps, target)
-        factor = 1 + SLIDE * rng.choice([-1, 1])
-        for _ in range(round(SLIDES * steps)):
-            target = max(target * factor, low)
-            yield from walker.step(COLD, target, HARDEST)
+        if (number + turn) % 3 == 0:
+            _start_on_front(search, walker, 0.0)
+            climb = np.geomspace(FIRST_WORTH, worth, steps)
+            worths = np.append(climb, np.full(steps // 2, worth))
+        else:
+            _start_on_front(search, walker, worth)
+            worths = np.full(steps, worth)
+        yield from _cool(walker, rng, _any_heat(rng), worths)
+        for factor in rng.permutation([1 / SLIDE, SLIDE]):
+            yield from _slide(search, walker, worth, worth * factor, steps)
 
 
 def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator) -> Strategy[None]:
     """Seek the most reliable design, on which the scale of every compromise hangs."""
-    worth = TOP_WORTH if search.objective == Objective.FRI else SURPLUS_WORTH
-    walker, archive = Walker(forecaster, search.objective, rng), search.archive
+    walker = Walker(forecaster, search.objective, rng)
+    is_surplus = search.objective != Objective.FRI
+    worth = SURPLUS_WORTH if is_surplus else TOP_WORTH
     for turn in itertools.count():
-        cost, benefit = archive.entry.front_cost, archive.entry.front_benefit
-        walker.start(archive.designs[-1], archive.scores[-1:])
-        dearest = max(cost[-1], 1e-3 * forecaster.layout.cost.max(), 1e-9)
-        walker.reward = float(worth * dearest / max(benefit[-1], 1e-6))
-        yield from _cool(walker, _any_heat(rng), COLD / 4, _steps(2 * END_GROWTH ** min(turn, 100)))
+        hot, steps = _any_heat(rng), _steps(FRONT_GROWTH ** min(2 * turn, 100))
+        if is_surplus and turn % 2 == 0:
+            yield from _start_at_largest(search, walker)
+            hot *= LARGE_HEAT
+        else:  # the first dear designs are only large, and no start for FRI
+            _start_on_front(search, walker, worth if turn else 0.0)
+        yield from _cool(walker, rng, hot, np.full(steps, worth), COLD / 3)
+        yield from _slide(search, walker, worth, worth / SLIDE, steps)
+
+
+def _start_at_largest(search: Search, walker: Walker) -> Strategy[None]:
+    largest = largest_sound(search.study)[None, :]
+    scores = yield largest
+    walker.start(largest[0], scores)
+
+
+def _start_on_front(search: Search, walker: Walker, worth: float) -> None:
+    """At the design that is best at this worth."""
+    archive = search.archive
+    cost, benefit = archive.entry.front_cost, archive.entry.front_benefit
+    merit = worth * np.log(np.maximum(benefit, LEAST_MEASURE)) - np.log(cost + walker.least_cost)
+    place = int(merit.argmax())
+    walker.start(archive.designs[place], archive.scores[[place]])
 
 
 def _cool(
-    walker: Walker, hot: float, cold: float, steps: int, target: float = 0.0
+    walker: Walker, rng: np.random.Generator, hot: float, worths: Floats, cold: float = COLD
 ) -> Strategy[None]:
-    softness = np.geomspace(SOFTEST, HARDEST, steps)
-    for heat, soft in zip(np.geomspace(hot, cold, steps), softness, strict=True):
-        yield from walker.step(heat, target, soft)
+    heats = np.geomspace(hot, cold, len(worths))
+    softness = np.geomspace(SOFTEST * rng.uniform(0.3, 1), HARDEST, len(worths))
+    for heat, worth, soft in zip(heats, worths, softness, strict=True):
+        yield from walker.step(heat, worth, soft)
+
+
+def _slide(search: Search, walker: Walker, first: float, last: float, steps: int) -> Strategy[None]:
+    """From the front itself, so that what one walk has found is carried along it."""
+    _start_on_front(search, walker, first)
+    for worth in np.geomspace(first, last, round(SLIDES * steps)):
+        yield from walker.step(COLD, worth, HARDEST)
 
 
 def _any_heat(rng: np.random.Generator) -> float:
