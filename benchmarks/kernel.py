@@ -11,7 +11,9 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from tests.generated import grid_study, random_designs
 from wdn.evaluation.compiled.scorer import KernelScorer
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.guards import rounded_up
-from wdn.evaluation.run_plan import designs_within
+from wdn.evaluation.run_plan import designs_within, solves_a_design
 from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.arrays import Design, Designs
 from wdn.model.measures import Column
@@ -33,18 +35,20 @@ ROOT = Path(__file__).parents[1]
 MAINS, TOWN = ROOT / "tests/cases/day/mains.csv", ROOT / "sample_networks/town"
 LINK_SOLVES_TIMED = 300_000
 LINK_SOLVES_SEARCHED = 10_000_000
+MOST_STEPS_A_PERIOD = 3
+CHATTERING = "chattering designs too"
 REPEATS = 5
 SCALING_PIPES = (500, 2_000, 5_000, 20_000)
 
 
 def problems(data: Path | None) -> Iterator[tuple[str, str, Callable[[], Study]]]:
-    def model(name: str, hour: float | str) -> Study:
+    def model(name: str, hour: float | Literal["all"]) -> Study:
         assert data
         return wdn.load_study(
             data / f"models/{name}.inp", catalog=MAINS, min_pressure=14, hour=hour
         )
 
-    def town(hour: float | str) -> Study:
+    def town(hour: float | Literal["all"]) -> Study:
         catalog = TOWN / "catalog.csv"
         return wdn.load_study(TOWN / "network.inp", catalog=catalog, min_pressure=25, hour=hour)
 
@@ -60,6 +64,7 @@ def problems(data: Path | None) -> Iterator[tuple[str, str, Callable[[], Study]]
             yield "with valves", name, partial(model, name, 0)
         for name in ("van_zyl", "wntr_coastal_ky4", "dtown"):
             yield "the whole run", name, partial(model, name, "all")
+        yield "the whole run", f"van_zyl, {CHATTERING}", partial(model, "van_zyl", "all")
 
 
 def pressure_driven(study: Study, required: float) -> Study:
@@ -67,17 +72,25 @@ def pressure_driven(study: Study, required: float) -> Study:
     return Study(network, study.brief)
 
 
-def workable_designs(study: Study) -> Designs:
+def workable_designs(study: Study, chatter: bool = False) -> Designs:
     """A short search's design, or for a run the model's own, each pipe up to two sizes larger.
 
     A run that empties a tank is cut short, so tanks are not watched: every run is a whole one.
     """
     count = LANES * max(designs_within(study, LINK_SOLVES_TIMED) // LANES, 1)
     base = rounded_up(study) if study.brief.whole_run else searched_design(study)
-    steps = np.random.default_rng(1).integers(3, size=(2 * count, len(base)))
+    steps = np.random.default_rng(1).integers(3, size=(4 * count, len(base)))
     designs = np.minimum(base + steps, study.largest_design).astype(np.int16)
-    # In some, two full tanks chatter, and EPANET too takes a step every second.
-    return designs[Evaluator(study, workers=1).evaluate(designs).converged][:count]
+    designs = designs[Evaluator(study, workers=1).evaluate(designs).converged]
+    kept = (each for each in designs if chatter or not chatters(study, each))
+    return np.array(list(islice(kept, count)))
+
+
+def chatters(study: Study, design: Design) -> bool:
+    """Two full tanks can open and shut each other every second, in EPANET too."""
+    most = MOST_STEPS_A_PERIOD * solves_a_design(study)
+    trace = Evaluator(study, workers=1).traced(design, most)[2] if study.brief.whole_run else None
+    return trace is not None and len(trace.seconds) == most
 
 
 def searched_design(study: Study) -> Design:
@@ -111,7 +124,7 @@ def print_speeds(data: Path | None, only: list[str]) -> None:
             study = load()
             if study.brief.whole_run:
                 study = study.revised(lifted=("min_level",))
-            theirs, ours = microseconds(study, workable_designs(study))
+            theirs, ours = microseconds(study, workable_designs(study, CHATTERING in name))
             figures = f"{theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}"
             print(f"| {work} | {name} | {len(study.network.links):,} | {figures} |", flush=True)
 

@@ -103,7 +103,8 @@ class Evaluator:
             return *self.hydraulics(design), None
         matrix = self.study.checked(design)
         trace = self._scorer.trace(matrix, steps)
-        return *self._scorer.hydraulics(matrix, trace), Trace(*(t[EVERY_STEP:] for t in trace))
+        steps_taken = Trace._make(each[EVERY_STEP:] for each in trace)
+        return *self._scorer.hydraulics(matrix, trace), steps_taken
 
     def _score(self, designs: Designs, exponent: float, table: Floats) -> None:
         self._scorer.score(designs, exponent, table)

@@ -50,4 +50,5 @@ def _limits(bounds: Bounds) -> dict[str, bytes]:
 
 @cache
 def _paper_problem(sample: str, preset: str) -> tuple[object, ...]:
-    return _problem(PRESETS[preset].revise(load_study(sample)))
+    study, revise = load_study(sample), PRESETS[preset].revise
+    return _problem(revise(study) if revise else study)

@@ -42,6 +42,9 @@ class DemandTable:
         each = [network.operation.factor(name, seconds) for name in self.patterns]
         return np.array(each)[self.pattern]
 
+    def by_node(self, network: Network, flows: Floats) -> Floats:
+        return np.bincount(self.node, flows, len(network.nodes)).astype(float, copy=False)
+
 
 def at_hour(network: Network, hour: float) -> Network:
     """The same model with the demands, levels and settings of another hour."""
@@ -122,8 +125,7 @@ def with_setting(link: Link, setting: Setting) -> Link:
 def requested_at(network: Network, seconds: int) -> Floats:
     """The demand of each node, in m³/s, that many seconds into the run."""
     table = demand_table(network)
-    flows = table.base * table.factors(network, seconds)
-    return np.bincount(table.node, flows, len(network.nodes))
+    return table.by_node(network, table.base * table.factors(network, seconds))
 
 
 @lru_cache(maxsize=8)

@@ -26,7 +26,7 @@ from wdn.hydraulics.kernel.lanes import (
     where,
 )
 from wdn.hydraulics.kernel.powers import power
-from wdn.hydraulics.kernel.records import records_from_columns
+from wdn.hydraulics.kernel.records import Record, records_from_columns
 from wdn.hydraulics.kernel.topology import Topology
 from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.limit_kinds import LIMIT_KINDS, LimitKind
@@ -97,8 +97,9 @@ def lay_out_checks(study: Study, topology: Topology, bounds: Bounds, draws: Bool
 
 def _checks(study: Study, topology: Topology, kind: LimitKind, bound: Floats) -> np.ndarray:
     network, places = study.network, np.flatnonzero(np.isfinite(bound))
-    start = end = places
-    by_element = {"place": places}
+    start: Ints = places
+    end: Ints = places
+    by_element: dict[str, np.ndarray] = {"place": places}
     if not kind.element.is_node:
         start, end = network.start[places], network.end[places]
         by_element = {"place": np.argsort(topology.link)[places], "length": network.length[places]}
@@ -141,7 +142,7 @@ def take_ratings(ratings: Ratings, block: Designs) -> None:
 
 
 @inlined
-def overshoot(check: np.record, work: Work, fittings: Fittings | None, ratings: Ratings) -> Lanes:
+def overshoot(check: Record, work: Work, fittings: Fittings | None, ratings: Ratings) -> Lanes:
     """How far each lane is past the limit; negative with room to spare."""
     pressure = load(work.head, check.start) - check.start_ground
     if check.reading <= LEVEL_REGAINED:
@@ -160,7 +161,7 @@ def overshoot(check: np.record, work: Work, fittings: Fittings | None, ratings: 
 
 
 @inlined
-def _link_reading(check: np.record, work: Work, ratings: Ratings, start_pressure: Lanes) -> Lanes:
+def _link_reading(check: Record, work: Work, ratings: Ratings, start_pressure: Lanes) -> Lanes:
     """NaN where the limit does not apply."""
     if check.reading == BORNE:
         end_pressure = load(work.head, check.end) - check.end_ground
@@ -177,7 +178,7 @@ def _link_reading(check: np.record, work: Work, ratings: Ratings, start_pressure
 
 
 @inlined
-def _outflow_reading(check: np.record, fittings: Fittings, pressure: Lanes) -> Lanes:
+def _outflow_reading(check: Record, fittings: Fittings, pressure: Lanes) -> Lanes:
     if check.reading == DISCHARGE:
         return load(fittings.discharge, check.place)
     requested = load(fittings.loads.requested, check.place)

@@ -19,7 +19,7 @@ from wdn.hydraulics.kernel.lanes import (
     store,
     where,
 )
-from wdn.hydraulics.kernel.records import records_from_columns
+from wdn.hydraulics.kernel.records import Record, records_from_columns
 from wdn.hydraulics.kernel.topology import Topology
 from wdn.model.arrays import Floats, Ints
 from wdn.model.limits import Bounds
@@ -137,7 +137,7 @@ def _uniformity(pipes_at: Ints, first: int, end: int, work: Work) -> Lanes:
 
 
 @inlined
-def _membership(junction: np.record, pressure: Lanes) -> Lanes:
+def _membership(junction: Record, pressure: Lanes) -> Lanes:
     low, top = junction.required, junction.top
     inside = 1.0 - junction.inner_slope * absolute(2.0 * pressure - (low + top))
     below = junction.low_slope * (pressure - LOWEST_PRESSURE)

@@ -85,33 +85,43 @@ class KernelScorer:
     def at_peak(self, designs: Designs) -> tuple[Floats, Bools, Floats]:
         """By design, at the run's step of peak demand: the heads of the sources, and which of
         `device_links` are closed, with their settings."""
-        problem, schedule, clock = self.kernel.run_problem()
-        (needs, course), fittings = self._own_rows(), problem.fittings
-        assert course is not None and fittings is not None
+        fittings, course = self.kernel.run_problem()[0].fittings, self._own_rows()[1]
+        assert course and fittings
         until_peak = course._replace(horizon=course.peak, peak_cases=course.peak_cases[:0])
-        course_of_run = schedule, clock, needs, FREE, until_peak, self._no_trace
         table = np.empty((LANES, len(Column)))
         kept, found = (fittings.loads.source_head, *fittings.device[:2]), []
         for first in range(0, len(designs), LANES):
             block = designs[first : first + LANES]
-            score_runs(*problem[:4], fittings, problem.tolerance, *course_of_run, 1.0, block, table)
+            self._score_run(block, 1.0, table, self._no_trace, until_peak)
             found.append([rows.T[: len(block)].copy() for rows in kept])
         head, closed, setting = map(np.concatenate, zip(*found, strict=True))
         return head, closed > 0, setting
 
     def _score_moment(self, case: int, designs: Designs, exponent: float, table: Floats) -> None:
-        topology, links, loads, work, fittings, tolerance = problem = self.kernel.problem(case)
+        topology, links, loads, work, fittings, tolerance = self.kernel.problem(case)
         needs, _ = self._own_rows()
         task = Task(case, case == 0 and not self._course, exponent)
         if fittings:
+            problem = topology, links, loads, work, fittings, tolerance
             score_fitted(*problem, needs, self._tariff, task, designs, table)
         else:
             score_plain(topology, links, loads, work, tolerance, needs, task, designs, table)
 
-    def _score_run(self, designs: Designs, exponent: float, table: Floats, trace: Trace) -> None:
-        problem, schedule, clock = self.kernel.run_problem()
-        needs, course = self._own_rows()
-        watch = needs, self._tariff, course, trace
+    def _score_run(
+        self,
+        designs: Designs,
+        exponent: float,
+        table: Floats,
+        trace: Trace,
+        course: Course | None = None,
+    ) -> None:
+        (topology, links, loads, work, fittings, tolerance), schedule, clock = (
+            self.kernel.run_problem()
+        )
+        needs, whole_course = self._own_rows()
+        assert fittings and whole_course
+        problem = topology, links, loads, work, fittings, tolerance
+        watch = needs, self._tariff, course or whole_course, trace
         score_runs(*problem, schedule, clock, *watch, exponent, designs, table)
 
     def _own_rows(self) -> tuple[Needs, Course | None]:

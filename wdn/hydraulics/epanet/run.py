@@ -100,7 +100,7 @@ class _Run:
     def _step(self, now: int) -> Step:
         network, session = self._network, self._session
         flows = self._base * self._table.factors(network, now)
-        requested = np.bincount(self._table.node, flows, len(network.nodes))
+        requested = self._table.by_node(network, flows)
         converged = self._solve(requested)
         # Only the solve shows what this step's controls have done.
         forward, backward = self._passable()

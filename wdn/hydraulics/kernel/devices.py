@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from wdn.hydraulics.headloss import BLOCKED, LEAST_FLOW
 from wdn.hydraulics.kernel.fittings import (
     ACTIVE,
@@ -33,6 +31,7 @@ from wdn.hydraulics.kernel.lanes import (
     where,
 )
 from wdn.hydraulics.kernel.powers import power
+from wdn.hydraulics.kernel.records import Record
 from wdn.model.arrays import Floats
 
 OPEN_VALVE_GRADIENT = 1e-5
@@ -112,7 +111,7 @@ def refresh_devices(fittings: Fittings, work: Work) -> None:
 
 @inlined
 def _restart_pump(
-    fittings: Fittings, work: Work, device: np.record, starts: Mask, speed: Lanes
+    fittings: Fittings, work: Work, device: Record, starts: Mask, speed: Lanes
 ) -> None:
     """From no flow, Newton's method would take many steps to reach a pump's duty."""
     flow = device.sign * device.typical_flow * speed
@@ -121,7 +120,7 @@ def _restart_pump(
 
 
 @inlined
-def _loss_coefficient(pieces: Floats, device: np.record, setting: Lanes) -> Lanes:
+def _loss_coefficient(pieces: Floats, device: Record, setting: Lanes) -> Lanes:
     is_set = setting == setting  # not NaN
     if device.kind == TCV:
         return where(is_set, setting, device.open_coefficient)
@@ -187,7 +186,7 @@ def is_blocked(fittings: Fittings, number: int, flow: Lanes, either_way: bool) -
 
 
 @inlined
-def _on_curve(pieces: Floats, device: np.record, flow: Lanes) -> tuple[Lanes, Lanes]:
+def _on_curve(pieces: Floats, device: Record, flow: Lanes) -> tuple[Lanes, Lanes]:
     """The head that a device's curve adds, and how fast that falls with flow."""
     rate = maximum(flow, LEAST_FLOW)
     shutoff = resistance = exponent = spread(0.0)

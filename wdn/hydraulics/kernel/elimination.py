@@ -31,27 +31,30 @@ def ground(work: Work, node: int, conductance: Lanes, head: Lanes) -> None:
 
 
 @inlined
-def assemble(topology: Topology, loads: Loads, work: Work) -> None:
+def clear_equations(topology: Topology, loads: Loads, work: Work) -> None:
     for entry in range(len(work.matrix)):
         store(work.matrix, entry, 0.0)
     for node in topology.pivots:
         store(work.grounding, node, 0.0)
         store(work.inflow, node, 0.0 - load(loads.demand, node))
-    for chain in range(len(topology.chain_entry)):
-        start = topology.upstream[topology.chain_starts[chain]]
-        end = topology.downstream[topology.chain_starts[chain + 1] - 1]
-        if start == end:
-            continue
-        conductance = load(work.chain_conductance, chain)
-        # What the chain would carry with the same head at both ends.
-        level_flow = load(work.chain_flow, chain) - load(work.chain_loss, chain) * conductance
-        add(work.inflow, start, 0.0 - level_flow)
-        add(work.inflow, end, level_flow)
-        if topology.chain_entry[chain] >= 0:
-            add(work.matrix, topology.chain_entry[chain], conductance)
-        else:
-            source, node = (start, end) if topology.is_source[start] else (end, start)
-            ground(work, node, conductance, load(loads.source_head, source))
+
+
+@inlined
+def add_chain(
+    topology: Topology, work: Work, chain: int, conductance: Lanes, level_flow: Lanes
+) -> None:
+    """`level_flow` is what the chain would carry with the same head at both ends."""
+    start = topology.upstream[topology.chain_starts[chain]]
+    end = topology.downstream[topology.chain_starts[chain + 1] - 1]
+    if start == end:
+        return
+    add(work.inflow, start, 0.0 - level_flow)
+    add(work.inflow, end, level_flow)
+    if topology.chain_entry[chain] >= 0:
+        add(work.matrix, topology.chain_entry[chain], conductance)
+    else:
+        source, node = (start, end) if topology.is_source[start] else (end, start)
+        ground(work, node, conductance, load(work.head, source))
 
 
 @inlined

@@ -9,7 +9,7 @@ from wdn.hydraulics.kernel.devices import is_shut
 from wdn.hydraulics.kernel.fittings import Fittings, device_links
 from wdn.hydraulics.kernel.inputs import Work
 from wdn.hydraulics.kernel.jit import subroutine
-from wdn.hydraulics.kernel.records import records
+from wdn.hydraulics.kernel.records import Record, records
 from wdn.hydraulics.kernel.schedule import pattern_numbers
 from wdn.hydraulics.kernel.tanks import interpolate
 from wdn.hydraulics.pumps import LIFT_PER_KILOWATT
@@ -61,9 +61,7 @@ def lay_out_tariff(network: Network, price: float | None, hours: float) -> Tarif
 
 
 @subroutine
-def pump_power(
-    work: Work, fittings: Fittings, points: Floats, meter: np.record, lane: int
-) -> float:
+def pump_power(work: Work, fittings: Fittings, points: Floats, meter: Record, lane: int) -> float:
     """In kW."""
     if is_shut(fittings, work, meter.device, lane):
         return 0.0

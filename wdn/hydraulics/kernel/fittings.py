@@ -199,7 +199,7 @@ def find_outlets(network: Network, consumers: Bools, service: PressureDriven | N
     """`service` makes demand pressure-driven, in place of any such model of the network's own."""
     ground, model = network.elevation, network.demand_model
     outlets = []
-    for node in np.flatnonzero(consumers):
+    for node in np.flatnonzero(consumers).tolist():
         if service:
             law = ground[node], service.required[node], service.exponent
             outlets.append(Outlet(node, *law, 0.0, is_demand=True))
@@ -274,14 +274,15 @@ def lay_out_fittings(
 
 def new_scratch(network: Network, topology: Topology, outlets: np.ndarray) -> Scratch:
     devices, nodes, links = len(device_links(network)), len(network.nodes), len(network.links)
+    positions, starts = positions_at_nodes(topology, np.arange(links))
+    ahead, back, feeds, reached, joined, cut_off, stack = (
+        np.full(count, UNKNOWN) for count in [links] * 2 + [nodes] * 5
+    )
+    waiting = np.zeros(nodes, dtype=bool)
     return Scratch(
         DeviceRows(*(lane_rows(devices) for _ in DeviceRows._fields)),
         OutletRows(*(lane_rows(len(outlets)) for _ in OutletRows._fields)),
-        Reach(
-            *positions_at_nodes(topology, np.arange(links)),
-            *(np.full(count, UNKNOWN) for count in [links] * 2 + [nodes] * 5),
-            np.zeros(nodes, dtype=bool),
-        ),
+        Reach(positions, starts, ahead, back, feeds, reached, joined, cut_off, stack, waiting),
         new_lane_loads(topology),
         lane_rows(nodes),
         lane_rows(nodes),

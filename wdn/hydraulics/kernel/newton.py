@@ -1,7 +1,7 @@
 """The gradient method on a reduced network, for a block of designs at once."""
 
 from wdn.hydraulics.headloss import LEAST_GRADIENT
-from wdn.hydraulics.kernel.elimination import assemble, solve_heads
+from wdn.hydraulics.kernel.elimination import add_chain, clear_equations, solve_heads
 from wdn.hydraulics.kernel.fittings import Fittings
 from wdn.hydraulics.kernel.inputs import Links, Loads, Tolerance, Work
 from wdn.hydraulics.kernel.jit import inlined, subroutine
@@ -57,8 +57,8 @@ def balance(
 
     for iteration in range(MOST_ITERATIONS):
         starting = cold and iteration == 0
+        clear_equations(topology, loads, work)
         _linearise_chains(topology, links, loads, work, fittings, starting)
-        assemble(topology, loads, work)
         if fittings is not None:
             tie_heads(topology, fittings, work)
             linearise_outlets(fittings, work)
@@ -112,8 +112,10 @@ def _linearise_chains(
                 store(work.gradient, position, gradient)
             chain_loss += loss
             chain_gradient += gradient
+        conductance = 1.0 / maximum(chain_gradient, LEAST_GRADIENT)
         store(work.chain_loss, chain, chain_loss)
-        store(work.chain_conductance, chain, 1.0 / maximum(chain_gradient, LEAST_GRADIENT))
+        store(work.chain_conductance, chain, conductance)
+        add_chain(topology, work, chain, conductance, inflow - chain_loss * conductance)
 
 
 @inlined

@@ -6,8 +6,6 @@ or at full demand for as long as its pressure agrees.
 
 import math
 
-import numpy as np
-
 from wdn.hydraulics.kernel.elimination import add, ground
 from wdn.hydraulics.kernel.fittings import Fittings
 from wdn.hydraulics.kernel.inputs import Tolerance, Work
@@ -26,6 +24,7 @@ from wdn.hydraulics.kernel.lanes import (
     where,
 )
 from wdn.hydraulics.kernel.powers import power
+from wdn.hydraulics.kernel.records import Record
 
 LEAST_SHARE = 1e-4
 ALMOST_FULL = 1 - 1e-9
@@ -38,7 +37,7 @@ def reset_outlets(fittings: Fittings) -> None:
 
 
 @inlined
-def _resting(outlet: np.record, share: Lanes) -> tuple[Mask, Mask]:
+def _resting(outlet: Record, share: Lanes) -> tuple[Mask, Mask]:
     """Where it is dry, and where it has all that it asks for."""
     least, most = -math.inf if outlet.backflow else 0.0, 1.0 if outlet.is_demand else math.inf
     return share <= least, share >= most

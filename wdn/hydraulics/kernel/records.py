@@ -1,9 +1,12 @@
 """Tables for compiled code: one array of records costs less to pass than an array a column."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+
+Record: TypeAlias = Any
+"""One row of such a table."""
 
 _FIELD_TYPES = {int: np.int64, float: np.float64, bool: np.bool_}
 

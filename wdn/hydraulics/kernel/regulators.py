@@ -4,13 +4,12 @@ An active PRV or PSV ties its node to the set head through a large conductance. 
 carries is then moved to the valve, so at the solution it carries nothing and the head is exact.
 """
 
-import numpy as np
-
 from wdn.hydraulics.kernel.elimination import ground
 from wdn.hydraulics.kernel.fittings import ACTIVE, FCV, OPEN, PRV, SHUT, Fittings
 from wdn.hydraulics.kernel.inputs import Tolerance, Work
 from wdn.hydraulics.kernel.jit import inlined
 from wdn.hydraulics.kernel.lanes import Lanes, Mask, absolute, load, maximum, spread, store, where
+from wdn.hydraulics.kernel.records import Record
 from wdn.hydraulics.kernel.topology import Topology
 from wdn.model.units import FOOT
 
@@ -83,7 +82,7 @@ def review_statuses(topology: Topology, fittings: Fittings, work: Work, lanes: M
 
 @inlined
 def _next_status(
-    valve: np.record, status: Lanes, setting: Lanes, flow: Lanes, open_loss: Lanes, work: Work
+    valve: Record, status: Lanes, setting: Lanes, flow: Lanes, open_loss: Lanes, work: Work
 ) -> Lanes:
     start, end = load(work.head, valve.start), load(work.head, valve.end)
     reverses, pushes = flow < -FLOW_BAND, start > end + HEAD_BAND

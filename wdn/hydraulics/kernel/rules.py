@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
 from wdn.hydraulics.kernel.devices import command, differs, is_shut
 from wdn.hydraulics.kernel.fittings import ACTIVE, PUMP, Fittings
 from wdn.hydraulics.kernel.inputs import Work
 from wdn.hydraulics.kernel.jit import inlined, subroutine
+from wdn.hydraulics.kernel.records import Record
 from wdn.hydraulics.kernel.schedule import (
     AT_MOST,
     CLOCKTIME,
@@ -79,7 +78,7 @@ def _holds(
     clock: Clock,
     lane: int,
     seconds: int,
-    condition: np.record,
+    condition: Record,
 ) -> bool:
     relation, value = condition.relation, condition.value
     if condition.variable >= TIME:
@@ -111,7 +110,7 @@ def _time_holds(relation: int, time: int, since: int, until: int) -> bool:
 
 @inlined
 def _reading(
-    work: Work, fittings: Fittings, schedule: Schedule, clock: Clock, lane: int, premise: np.record
+    work: Work, fittings: Fittings, schedule: Schedule, clock: Clock, lane: int, premise: Record
 ) -> float:
     """NaN where there is nothing to read, which makes every comparison false."""
     variable, node, number = premise.variable, premise.node, premise.device

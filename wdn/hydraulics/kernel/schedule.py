@@ -165,7 +165,7 @@ def lay_out_schedule(network: Network) -> Schedule:
 
 def new_clock(schedule: Schedule, devices: int) -> Clock:
     patterns, tanks = len(schedule.pattern_starts) - 1, len(schedule.tanks)
-    rows = (lane_rows(count) for count in (patterns, tanks, tanks))
+    rows = lane_rows(patterns), lane_rows(tanks), lane_rows(tanks)
     return Clock(np.zeros(LANES, np.int64), *rows, np.full(devices, -1), np.zeros(devices))
 
 

@@ -16,6 +16,7 @@ from wdn.hydraulics.kernel.jit import inlined, subroutine
 from wdn.hydraulics.kernel.lanes import LANES, load, store, to_mask
 from wdn.hydraulics.kernel.newton import take_step
 from wdn.hydraulics.kernel.outlets import move_outlets
+from wdn.hydraulics.kernel.records import Record
 from wdn.hydraulics.kernel.rules import apply_rules
 from wdn.hydraulics.kernel.schedule import ABOVE, ALWAYS, AT_TIME, BELOW, Clock, Schedule
 from wdn.hydraulics.kernel.tanks import fill_tanks, measure_inflows, volume_at
@@ -69,7 +70,7 @@ def begin_step(
 
 
 @inlined
-def _is_due(schedule: Schedule, clock: Clock, lane: int, control: np.record) -> bool:
+def _is_due(schedule: Schedule, clock: Clock, lane: int, control: Record) -> bool:
     if control.trigger <= BELOW:  # within a second of its level counts
         beyond = clock.volume[control.tank, lane] - control.value
         slack = abs(clock.inflow[control.tank, lane])
@@ -78,7 +79,7 @@ def _is_due(schedule: Schedule, clock: Clock, lane: int, control: np.record) -> 
 
 
 @inlined
-def _seconds_until(schedule: Schedule, now: int, control: np.record) -> int:
+def _seconds_until(schedule: Schedule, now: int, control: Record) -> int:
     if control.trigger == AT_TIME:
         return int(control.value) - now
     return (int(control.value) - now - schedule.times.clock_start) % SECONDS_A_DAY
@@ -147,7 +148,7 @@ def _seconds_to_volume(clock: Clock, lane: int, tank: int, volume: float) -> int
 
 
 @inlined
-def _would_change(work: Work, fittings: Fittings, lane: int, control: np.record) -> bool:
+def _would_change(work: Work, fittings: Fittings, lane: int, control: Record) -> bool:
     """EPANET also ends a step for a control that opens what has only shut by itself."""
     number = control.device
     if differs(fittings, number, lane, control.closed, control.setting):

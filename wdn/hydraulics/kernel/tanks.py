@@ -1,12 +1,11 @@
 """The water in the tanks of one lane, as EPANET accounts for it."""
 
-import numpy as np
-
 from wdn.hydraulics.kernel.devices import is_blocked
 from wdn.hydraulics.kernel.fittings import Fittings
 from wdn.hydraulics.kernel.inputs import Work
 from wdn.hydraulics.kernel.jit import inlined
 from wdn.hydraulics.kernel.lanes import absolute, load, spread, store, where
+from wdn.hydraulics.kernel.records import Record
 from wdn.hydraulics.kernel.schedule import Clock, Schedule
 from wdn.hydraulics.kernel.topology import Topology
 from wdn.model.arrays import Floats
@@ -30,7 +29,7 @@ def interpolate(points: Floats, first: int, end: int, known: int, value: float) 
 
 
 @inlined
-def volume_at(schedule: Schedule, tank: np.record, head: float) -> float:
+def volume_at(schedule: Schedule, tank: Record, head: float) -> float:
     return interpolate(schedule.tank_points, tank.first_point, tank.end_point, HEAD, head)
 
 

@@ -104,7 +104,8 @@ class Plane:
         return np.column_stack(self._flatten(*degrees.T.tolist()))
 
     def degrees(self, metres: Floats) -> Floats:
-        return np.column_stack(self._flatten(*metres.T.tolist(), inverse=True))
+        east, north = metres.T.tolist()
+        return np.column_stack(self._flatten(east, north, inverse=True))
 
 
 def _spelled(code: str) -> str:
