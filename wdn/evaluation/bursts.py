@@ -1,5 +1,6 @@
 """The share of demand that is still delivered, pressure-driven, when one pipe is out."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from wdn.evaluation.moments import NONE, Moments, Solved, Trials
 from wdn.evaluation.solving import service_pressures
 from wdn.evaluation.trials import BLOCK, TrialSolver
+from wdn.hydraulics.kernel.topology import reduce_network
 from wdn.model.arrays import Bools, Floats, Ints
 from wdn.model.errors import InputError
 from wdn.model.limits import Bounds
@@ -84,7 +86,7 @@ class BurstTest(TrialSolver):
         return found
 
     def floors(self) -> Floats:
-        """By moment and link, a share that its burst surely delivers; infinite if it cannot burst.
+        """By moment and link, a share that its burst surely delivers; infinite if it cannot count.
 
         Closing a pipe is like drawing its flow at one end and putting it back at the other, which
         takes no more than that flow from everyone else. Only a control can make things worse.
@@ -92,8 +94,8 @@ class BurstTest(TrialSolver):
         intact = self.intact
         floors = self.share(intact)[:, None] - np.abs(intact.flow) / self.total
         unknown = ~intact.converged[:, None] | bool(self.network.pressure_controls)
-        is_open = self.moments.open_pipes(self.network)
-        return np.where(is_open, np.where(unknown, -1.0, floors), np.inf)
+        counts = self.moments.open_pipes(self.network) & ~_branches(self.network)
+        return np.where(counts, np.where(unknown, -1.0, floors), np.inf)
 
     def share(self, solved: Solved) -> Floats:
         return 1 - self.shortfall(solved).sum(axis=1) / self.total
@@ -113,6 +115,13 @@ def require_loop(study: Study) -> None:
             "there is nothing for the objective burst to gain. Choose another objective, or add "
             "a pipe that closes a loop."
         )
+
+
+@lru_cache(maxsize=8)
+def _branches(network: Network) -> Bools:
+    """The links that lead only to dead ends."""
+    topology = reduce_network(network)
+    return np.isin(np.arange(len(network.links)), topology.link[topology.chain_starts[-1] :])
 
 
 def _or_above_all(served: Floats) -> Floats:

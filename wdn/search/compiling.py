@@ -13,7 +13,7 @@ from wdn.evaluation.compiled.scorer import kernel_scorer
 from wdn.evaluation.compiled.trials import solve_trials
 from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics.kernel.jit import is_cached, is_loaded
-from wdn.model.brief import DEFAULT_CATALOG, Brief
+from wdn.model.brief import DEFAULT_CATALOG, Brief, FireFlow, Hydrants
 from wdn.model.catalog import Catalog, Size
 from wdn.model.limits import Limits
 from wdn.model.network import Direction, Link, Network, Node, NodeKind
@@ -23,6 +23,7 @@ from wdn.model.study import Study
 from wdn.search.auto.breeding import draw_children
 from wdn.search.auto.moves import lay_out
 from wdn.search.auto.optimizer import run_islands
+from wdn.search.auto.probes import probe
 from wdn.search.search import Search
 
 ROUNDS_TO_REACH_EVERY_STRATEGY = 4
@@ -32,6 +33,7 @@ PARTS: dict[Callable[..., None], str] = {
     score_fitted: "pumps, valves and tanks",
     score_runs: "whole runs",
     solve_trials: "fires and bursts",
+    probe: "fires and bursts",
 }
 
 _lock = threading.Lock()
@@ -46,7 +48,8 @@ def is_compiled(study: Study | None = None, objective: Objective | None = None) 
 
 def compiling_note(study: Study, objective: Objective | None = None) -> str:
     """What to tell a user who has to wait."""
-    missing = [PARTS[each] for each in _entry_points(study, objective) if not is_cached(each)]
+    needed = _entry_points(study, objective)
+    missing = dict.fromkeys(PARTS[each] for each in needed if not is_cached(each))
     what = f"the solver for {' and for '.join(missing)}" if missing else "the search"
     return f"Compiling {what}. That happens once on a computer and takes about a minute at most."
 
@@ -65,13 +68,15 @@ def compile_all(study: Study | None = None, objective: Objective | None = None) 
         if not _search_is_loaded.is_set():
             _try_every_strategy(ring)
             _search_is_loaded.set()
+        if solve_trials in needed and not is_loaded(probe):
+            _try_every_strategy(ring.revised(fire=FireFlow((Hydrants(0.01),))))
 
 
 def _entry_points(study: Study, objective: Objective | None) -> list[Callable[..., None]]:
     if not study.network.suits_kernel:
         return [score_plain]
     has_emergencies = study.brief.limits_emergencies or objective == Objective.BURST
-    return [*kernel_scorer(study).entry_points, *[solve_trials] * has_emergencies]
+    return [*kernel_scorer(study).entry_points, *[solve_trials, probe] * has_emergencies]
 
 
 def _search_compiled_alongside() -> AbstractContextManager[object]:

@@ -16,7 +16,7 @@ from wdn.search.auto.conditions import Conditions
 from wdn.search.auto.probes import Probes, probe
 from wdn.search.auto.response import Response
 
-MOST_HYDRANTS = 192
+MOST_HYDRANTS = 256
 """In one forecast. Of more, those are taken that its links put most at risk."""
 FORECAST_ERROR, NEAR = 0.5, 0.2
 """A hydrant is solved for a walk's stops if it might fail were the forecast wrong by this share
@@ -72,7 +72,7 @@ class EmergencyWatch:
 
     def _fires(self, moments: Moments, option: Ints, links: Ints) -> list[Margins]:
         scorer, test = self._scorer, self._scorer.fire_test(moments, hasty=True)
-        hydrants, failing = self._most_at_risk(test, links)
+        hydrants, failing = self._most_at_risk(test, option, links)
         trials = Trials.of(0, hydrant=hydrants, draw=scorer.required[hydrants])
         solved = test.solve(trials)
         spare = -test.lacking(trials, solved) - scorer.fire_margin
@@ -82,29 +82,33 @@ class EmergencyWatch:
         # The junction that is lowest now, and the hydrant itself, which a small pipe soon makes so.
         elsewhere = rows[lowest[rows] != hydrants[rows]]
         nodes, rows = np.append(lowest[rows], hydrants[elsewhere]), np.append(rows, elsewhere)
-        weight = np.zeros((len(rows), spare.shape[1]))
-        weight[np.arange(len(rows)), nodes] = 1.0
-        probes = Probes(solved.head[rows], solved.flow[rows], np.zeros_like(weight), weight)
+        probes = Probes.of_heads(solved, rows, nodes)
         found = [self._probed(spare[rows, nodes], option, links, probes)]
         found[0].hydrant[:] = hydrants[rows]
         if scorer.rule.max_velocity < np.inf and len(rows):
             found.append(self._velocities(np.abs(probes.flow), hydrants[rows], option, links))
         return found
 
-    def _most_at_risk(self, test: FireTest, links: Ints) -> tuple[Ints, Ints]:
+    def _most_at_risk(self, test: FireTest, option: Ints, links: Ints) -> tuple[Ints, Ints]:
         """Also the hydrants that fail now, as far as they are left out."""
-        scorer, network = self._scorer, self._study.network
+        scorer, resistance = (
+            self._scorer,
+            self._conditions.resistance[np.arange(len(option)), option],
+        )
         if len(scorer.hydrants) <= MOST_HYDRANTS:
             return scorer.hydrants, scorer.hydrants[:0]
 
         def reading(trials: Trials, solved: Solved) -> Floats:
-            sag = test.calm.head - solved.head
-            lost = np.abs(sag[:, network.start[links]] - sag[:, network.end[links]]).sum(axis=1)
-            return np.column_stack([lost, test.lacking(trials, solved).max(axis=1)])
+            strain = np.abs(solved.flow[:, links] - test.calm.flow[:, links])
+            strain *= np.abs(solved.flow[:, links])
+            return np.column_stack([test.lacking(trials, solved).max(axis=1), strain])
 
         trials = Trials.of(0, hydrant=scorer.hydrants, draw=scorer.required[scorer.hydrants])
-        lost, lacking = test.read(trials, reading).T
-        ranked = np.argsort(-(lost + NEAR) / (np.maximum(-lacking, 0) + NEAR), kind="stable")
+        table = np.nan_to_num(test.read(trials, reading))
+        lacking, risk = table[:, 0], table[:, 1:] / (np.maximum(-table[:, :1], 0) + NEAR)
+        # First the hydrant that each link would fail first, were it narrowed; then the tightest.
+        first_to_fail = np.isin(np.arange(len(risk)), risk.argmax(axis=0))
+        ranked = np.lexsort((-risk @ resistance[links], ~first_to_fail))
         failing = scorer.hydrants[lacking + scorer.fire_margin > 0]
         return scorer.hydrants[ranked[:MOST_HYDRANTS]], failing[:MOST_HYDRANTS]
 

@@ -17,6 +17,7 @@ from wdn.search.auto.burst_walks import walk_to_shares
 from wdn.search.auto.campaigns import lower_cost, push_front
 from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.economic import even_out, size_economically
+from wdn.search.auto.fire_sizing import size_for_fires
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
 from wdn.search.auto.moves import Layout, lay_out
@@ -59,7 +60,7 @@ class Auto(Optimizer):
     objectives: ClassVar[frozenset[Objective]] = frozenset(Objective)
 
     def steps(self, search: Search) -> Iterator[None]:
-        yield from _to_the_end(Island(search, size_economically(search.evaluator)))
+        yield from _to_the_end(Island(search, _first_sizes(search)))
         if costs_nothing(search):
             return
         if search.objective in FORESEEN:
@@ -73,6 +74,13 @@ class Auto(Optimizer):
 
 def run_islands(search: Search, layout: Layout) -> Iterator[None]:
     return _Crew(search, layout).work()
+
+
+def _first_sizes(search: Search) -> Strategy[None]:
+    evaluator = search.evaluator
+    has_fires = evaluator.emergencies and len(evaluator.emergencies.hydrants)
+    if not (has_fires and (yield from size_for_fires(evaluator))):
+        yield from size_economically(evaluator)
 
 
 def _to_the_end(island: Island) -> Iterator[None]:

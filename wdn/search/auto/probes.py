@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wdn.evaluation.moments import Solved
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Floats, Ints
 from wdn.search.auto.response import Circuit, Laws, factorise, linearise, pumped_back
@@ -25,6 +26,13 @@ class Probes(NamedTuple):
     """How fast each node's demand grows with its head."""
     weight: Floats
     """The figure is the sum of the heads times these."""
+
+    @classmethod
+    def of_heads(cls, solved: Solved, rows: Ints, nodes: Ints) -> "Probes":
+        """The head of one node in each of these trials, whose demands are met in full."""
+        weight = np.zeros((len(rows), solved.head.shape[1]))
+        weight[np.arange(len(rows)), nodes] = 1.0
+        return cls(solved.head[rows], solved.flow[rows], np.zeros_like(weight), weight)
 
 
 @compiled
