@@ -16,7 +16,7 @@ from wdn.model.arrays import Floats
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
-from wdn.whatif.sweep import OnProgress, Pace, starting_point
+from wdn.whatif.sweep import Batcher, OnProgress, starting_point
 
 COLUMNS = {"lost": float, "served": float, "only_route": bool, "cut_off": int, "short": int}
 
@@ -81,7 +81,7 @@ def pipe_failures(
     pipes = np.flatnonzero(network.open_links(base.state) & network.is_pipe)
     solver, rows = quickest_solver(network, len(pipes)), [np.empty((0, len(COLUMNS)))]
     with BurstTest(network, Moments.of(base.state), base.bounds, solver) as test:
-        for batch in Pace(on_progress, cancel).batches(len(pipes), test.at_once):
+        for batch in Batcher(on_progress, cancel).batches(len(pipes), test.at_once):
             rows.append(test.read(Trials.of(0, pipes[batch]), partial(_outcomes, test)))
     values = np.concatenate(rows)
     index = pd.Index([network.links[pipe].id for pipe in pipes[: len(values)]], name="pipe")

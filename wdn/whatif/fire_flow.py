@@ -24,7 +24,7 @@ from wdn.model.errors import InputError
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
-from wdn.whatif.sweep import OnProgress, Pace, starting_point
+from wdn.whatif.sweep import Batcher, OnProgress, starting_point
 
 BATCHES_AT_ONCE = 2
 """Hydrants drop out as their flows are found, and would leave the solver's batches half empty."""
@@ -59,7 +59,7 @@ def fire_flows(
         raise InputError(f"The residual pressure is {residual_pressure:g} m; it must be 0 or more.")
     base = starting_point(study, design, scenario, case or study.load_cases[0])
     junctions = np.flatnonzero(~study.network.is_source)
-    return _sweep(base, FireRule(residual_pressure), junctions, Pace(on_progress, cancel))
+    return _sweep(base, FireRule(residual_pressure), junctions, Batcher(on_progress, cancel))
 
 
 def hydrant_flows(
@@ -77,19 +77,23 @@ def hydrant_flows(
     junctions with demand, and nothing is required of them.
     """
     base = starting_point(study, design, scenario, study.load_cases[0])
-    demand, pace = base.state.demand, Pace(on_progress, cancel)
+    demand, batcher = base.state.demand, Batcher(on_progress, cancel)
     rule, required = stated_rule(study, demand), required_flows(study, demand)
-    return _sweep(base, rule, hydrants_of(study, demand), pace, required)
+    return _sweep(base, rule, hydrants_of(study, demand), batcher, required)
 
 
 def _sweep(
-    base: Simulation, rule: FireRule, hydrants: Ints, pace: Pace, required: Floats | None = None
+    base: Simulation,
+    rule: FireRule,
+    hydrants: Ints,
+    batcher: Batcher,
+    required: Floats | None = None,
 ) -> FireFlows:
     network = base.study.network
     solver = quickest_solver(network, SOLVES_A_HYDRANT * len(hydrants))
     flows, places = [np.empty(0)], [np.empty(0, dtype=int)]
     with FireTest(network, Moments.of(base.state), rule, solver) as test:
-        for batch in pace.batches(len(hydrants), BATCHES_AT_ONCE * test.at_once):
+        for batch in batcher.batches(len(hydrants), BATCHES_AT_ONCE * test.at_once):
             nodes = hydrants[batch]
             flow, place = test.available(np.zeros_like(nodes), nodes)
             flows.append(flow if required is None else test.decided(nodes, flow, required[nodes]))

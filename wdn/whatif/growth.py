@@ -17,7 +17,7 @@ from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.solution import Solver
 from wdn.model.study import Study
-from wdn.whatif.sweep import OnProgress, Pace, case_solvers, overshoot_by_place, starting_point
+from wdn.whatif.sweep import Batcher, OnProgress, case_solvers, overshoot_by_place, starting_point
 
 MOST_GROWTH = 4.0
 STEPS = 81
@@ -57,7 +57,7 @@ def demand_growth(
     with case_solvers(base, STEPS) as hydraulics:
         rows = [_overshoot(base, hydraulics, steps[:1])]
         size = min(hydraulics[0].at_once, MOST_STEPS_AT_ONCE)
-        for batch in Pace(on_progress, cancel).batches(STEPS, size):
+        for batch in Batcher(on_progress, cancel).batches(STEPS, size):
             rows.append(_overshoot(base, hydraulics, steps[1:][batch]))
         overshoot = np.concatenate(rows)
         headroom, too_much = _first_break(base, hydraulics, steps, overshoot)

@@ -16,7 +16,7 @@ from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
 from wdn.whatif.confidence import wilson_interval
-from wdn.whatif.sweep import OnProgress, Pace, case_solvers, overshoot_by_place, starting_point
+from wdn.whatif.sweep import Batcher, OnProgress, case_solvers, overshoot_by_place, starting_point
 
 MOST_SAMPLES = 100_000
 
@@ -68,7 +68,7 @@ def monte_carlo(
     rng = np.random.default_rng(seed)
     tried, passed, breaks = 0, 0, np.zeros(nodes + links)
     with case_solvers(base, samples) as solvers:
-        for batch in Pace(on_progress, cancel).batches(samples, solvers[0].at_once):
+        for batch in Batcher(on_progress, cancel).batches(samples, solvers[0].at_once):
             factors = rng.lognormal(-(sigma**2) / 2, sigma, (len(batch), nodes + links))
             cases = zip(base.cases, solvers, strict=True)
             broken = np.any([_broken(*each, factors) for each in cases], axis=0)

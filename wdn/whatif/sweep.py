@@ -52,7 +52,7 @@ def case_solvers(base: Simulation, solves: int) -> Iterator[list[TrialSolver]]:
 
 
 @dataclass(frozen=True)
-class Pace:
+class Batcher:
     """Cuts a sweep into batches, reports after each, and ends early when asked to."""
 
     on_progress: OnProgress = None

@@ -22,7 +22,7 @@ from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.whatif.failures import short_in_burst
 from wdn.whatif.growth import HALVINGS, headrooms
-from wdn.whatif.sweep import OnProgress, Pace
+from wdn.whatif.sweep import Batcher, OnProgress
 
 LINKS_AT_ONCE = 10_000
 """Designs times links."""
@@ -106,7 +106,7 @@ def figure_of_each(
     if figure in supported_figures(study):
         solver = quickest_solver(study.network, len(matrix) * _solves(study, figure))
         size = max(LINKS_AT_ONCE // len(study.network.links), 1) if solver == Solver.KERNEL else 1
-        for batch in Pace(on_progress, cancel).batches(len(matrix), size):
+        for batch in Batcher(on_progress, cancel).batches(len(matrix), size):
             values[batch] = _of_each(study, matrix[batch], figure, solver)
     return values
 
