@@ -216,7 +216,7 @@ class FrontChart:
 
     def _place_model(self, columns: dict[str, Any], row: int) -> None:
         """Far from the front, or without a price, the model is drawn at the edge and says so."""
-        notes = []
+        notes = [] if Scores(self.dots[row].scores[None]).feasible[0] else ["breaks a limit"]
         for axis, words in (("cost", "price"), ("value", "figure")):
             own, others = columns[axis][row], np.delete(columns[axis], row)
             others = others[np.isfinite(others)]

@@ -31,6 +31,8 @@ from wdn.search.optimization import optimize
 
 CRASHED = "The search stopped on an unexpected error ({kind}). The server's log has the details."
 FIRST_COMPILE = "Compiling the solver. That happens once on a computer, in a minute at most."
+LEAST_SECONDS = 2.0
+"""A small network can look settled in a blink, and nobody minds this much more to be sure."""
 LOW_PRIORITY = 15
 LEAST_PAUSE, MOST_PAUSE, PAUSE_SHARE = 0.5, 5.0, 0.3
 """Snapshots come at a share of the time so far, as a front changes less and less."""
@@ -78,7 +80,8 @@ def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], No
     def on_progress(run: Run) -> None:
         nonlocal settled
         reply(reporter.progress(run))
-        if request.until_settled and run.settled and not stop.is_set():
+        may_end = request.until_settled and run.seconds >= LEAST_SECONDS
+        if may_end and run.settled and not stop.is_set():
             settled = True
             stop.set()
             reply(CHECKING)

@@ -19,6 +19,7 @@ from wdn.present.map.scene import ColorBy
 from wdn.present.wording import money
 from wdn.ui import browser, state
 from wdn.ui.map.view import Clicked, color_picker, network_map
+from wdn.ui.results.works import is_reinforcement
 from wdn.ui.text import escape
 from wdn.whatif.worth import Figure, supported_figures
 
@@ -126,7 +127,9 @@ def _opening_color(run: Run) -> ColorBy | Figure:
     brief, supported = run.study.brief, supported_figures(run.study)
     bursts = run.objective == Objective.BURST or brief.min_burst_share is not None
     wanted = Figure.BURST if bursts else Figure.FIRE if brief.fire else None
-    return wanted if wanted in supported else "pressure"
+    if wanted in supported:
+        return wanted
+    return "change" if is_reinforcement(run.study) else "pressure"
 
 
 def _pick_case(study: Study) -> int:

@@ -72,7 +72,7 @@ def reliability_card(run: Run, design: Design) -> Card:
     objective, units = plotted_measure(run), state.units()
     value = measure(scores_of(run, design).measure(objective)[0], objective, units)
     base = measure(run.scores.measure(objective)[run.cheapest], objective, units)
-    detail = f"the cheapest design has {base}" if is_set_against_cheapest(run, design) else ""
+    detail = f"the cheapest design: {base}" if is_set_against_cheapest(run, design) else ""
     return Card(MEASURES[objective].title, value, detail, MEASURES[objective].explanation)
 
 

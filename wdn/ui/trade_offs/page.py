@@ -86,7 +86,7 @@ def _selected_design(toolbar: DeltaGenerator) -> None:
     if run.objective != Objective.BURST:
         cards.append(figures.reliability_card(run, design))
     cards += [figures.pressure_card(simulation), figures.verdict_card(simulation)]
-    figures.show_cards(cards, columns=len(cards) if browser.share_of_page(1) > 1300 else 4)
+    figures.show_cards(cards, columns=len(cards) if len(cards) <= 6 else 4)
     _next_steps(saved, design, comparison)
     _details(saved, design, simulation, shown)
 
@@ -137,14 +137,13 @@ def _next_steps(saved: SavedRun, design: Design, comparison: Comparison | None) 
         sentence = summary.step_up(run, index, state.units()) if run.feasible else ""
     plain = comparison.headline(run.study) if comparison and run.feasible else None
     burst = burst_text(comparison.selected) if comparison else None
-    with st.container(horizontal=True, vertical_alignment="center"):
-        lead = f"**{escape(plain)}**  \n" if plain else ""
-        st.markdown(lead + escape(f"{burst or ''} {sentence}"), width="stretch")
-        worth.offer_burst_search(run, comparison)
+    lines = (plain and f"**{escape(plain)}**", escape(burst or ""), escape(sentence))
+    st.markdown("  \n".join(filter(None, lines)))
     with st.container(horizontal=True, vertical_alignment="center"):
         if index is not None and len(run.designs) > 1:
             _step_button("Cheaper", ":material/chevron_left:", run, index - 1)
             _step_button("More reliable", ":material/chevron_right:", run, index + 1)
+        worth.offer_burst_search(run, comparison)
         st.space("stretch")
         shortlist.show_controls(saved, design)
         frame.link("what_if", "Test it: what if…")
