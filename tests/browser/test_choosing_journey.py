@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, go_to, new_page, serve, settle
+from tests.browser.own_network import open_files
 from wdn.io.runs.folder import RunStore
 from wdn.io.runs.run_file import SavedRun, dump_run
 from wdn.io.studies.load import load_study
@@ -14,6 +16,7 @@ from wdn.model.study import Study
 from wdn.search.optimization import optimize
 
 HOSTILE = "<b>x</b>*a*=1+1"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +62,8 @@ def test_from_the_first_screen_to_a_clicked_design_and_its_report(server, page):
     settle(page)
     recommended = cost_on(page).inner_text()
 
+    page.get_by_text("Whole front").click()
+    settle(page)
     most_reliable = page.locator('.role-mark path[aria-label*="Most reliable"]').first
     most_reliable.click(force=True)
     expect(cost_on(page)).not_to_have_text(recommended)
@@ -67,6 +72,7 @@ def test_from_the_first_screen_to_a_clicked_design_and_its_report(server, page):
     go_to(page, "Trade-offs")
     expect(cost_on(page)).to_have_text(clicked)
     expect(page.get_by_text("No design found has a better reliability index")).to_be_visible()
+    page.get_by_role("tab", name="Pipes").click()
     table, legend = page.get_by_test_id("stDataFrame"), page.locator(".wdn-legend")
     expect(table).to_contain_text("Diameter")
     pipes, pressures = table.text_content(), legend.text_content()
@@ -99,6 +105,28 @@ def test_a_double_click_starts_one_search_which_survives_a_reload(server, page):
     expect(page.get_by_text("until it was stopped")).to_be_visible()
     expect(page.get_by_test_id("stProgress")).to_have_count(0)
     assert len(saved.list()) == before + 1
+
+
+def test_two_apps_on_one_computer_each_keep_their_own_workspace(server, page, tmp_path):
+    page.goto(f"{server.url}/optimize")
+    choose(page, "Network", "Kadu")
+    with serve(tmp_path) as second:
+        page.goto(f"{second.url}/optimize")
+        expect(page.get_by_text("With 34 pipe decisions")).to_be_visible()
+        choose(page, "Network", "Two-loop")
+        page.goto(f"{server.url}/optimize")
+    expect(page.get_by_role("combobox", name="Network")).to_have_value("Kadu")
+
+
+def test_on_a_phone_the_chart_comes_before_the_cards_and_its_legend_fits(server, page):
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(server.url)
+    expect(page.get_by_role("heading", name="% more ")).to_be_visible()
+    settle(page)
+    chart = page.get_by_test_id("stVegaLiteChart")
+    legend, box = chart.locator(".role-legend").first.bounding_box(), chart.bounding_box()
+    assert box["y"] < min(cost_on(page).bounding_box()["y"], 844 - 200)
+    assert legend["x"] + legend["width"] <= box["x"] + box["width"]
 
 
 def test_a_deep_link_to_a_fresh_server_has_the_frame_and_the_saved_runs(
@@ -142,3 +170,17 @@ def test_visitors_see_only_their_own_runs(browser, page, tmp_path, hostile_run):
             expect(other.get_by_role("option", name="Hanoi").first).to_be_visible()
             picker.fill("1+1")
             expect(other.get_by_text("No results")).to_be_visible()
+
+
+def test_a_corrected_upload_is_what_gets_downloaded(server, page):
+    prices = ("prices.csv", (CASES / "day" / "prices.csv").read_bytes())
+    models = [(CASES / "answers" / each / "m.inp").read_bytes() for each in ("draft", "corrected")]
+    for model in models:
+        open_files(page, server, ("m.inp", model), prices)
+        go_to(page, "Trade-offs")
+        page.get_by_role("tab", name="Downloads").click()
+        with page.expect_download() as download:
+            button(page, "EPANET model").click()
+    edits = set(models[1].splitlines()) - set(models[0].splitlines())
+    assert edits
+    assert edits <= set(download.value.path().read_bytes().splitlines())

@@ -98,6 +98,15 @@ def test_a_reinforcement_reads_as_works_beside_the_model_as_it_stands():
     assert table.value["As it stands"][["Cost", "Meets every limit"]].tolist() == ["\\$0", "no"]
 
 
+def test_a_network_that_works_is_not_advised_to_rebuild():
+    study = load_study("two-loop", actions="leave,parallel", min_pressure=20)
+    run = optimize(study, "todini", max_evaluations=2_000)
+    assert run.scores.cost[run.compromise] > 0
+    app = open_page("overview", run)
+    assert words(app.header).startswith("Nothing has to be built")
+    assert cost_shown(app) == 0
+
+
 def test_a_whole_run_shows_its_day_and_both_parts_of_its_cost(monkeypatch):
     monkeypatch.setattr(selection, "MOST_LINK_SOLVES_AT_ONCE", 0)
     study = day_study("rule_pump", hour="all", energy_price=0.2, years=20, discount_rate=4)

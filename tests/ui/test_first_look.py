@@ -72,7 +72,7 @@ def test_a_clicked_design_stays_selected_though_the_final_front_has_lost_it(look
     app = look.end(settled=True)
     assert cost_shown(app) == 4_400_000
     run = two_loop_run()
-    named(app.button, "Back to the compromise").click().run()
+    named(app.button, "Back to our choice").click().run()
     assert cost_shown(app) == run.scores.cost[run.chosen]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design, Floats, Ints
+from wdn.model.brief import Action
 from wdn.model.errors import InputError
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
@@ -33,6 +34,17 @@ class Landmark(StrEnum):
 def plotted_measure(run: Run) -> Objective:
     """A search for least cost has no second measure of its own."""
     return Objective.FRI if run.objective == Objective.COST else run.objective
+
+
+def needs_no_works(run: Run) -> bool:
+    """Whether the cheapest design meets every limit with every pipe left as it is."""
+    options = zip(run.study.decisions, run.designs[run.cheapest], strict=True)
+    return run.feasible and all(each.options[i].action == Action.LEAVE for each, i in options)
+
+
+def recommended(run: Run) -> int:
+    """The row that a page opens on. Nobody is advised to rebuild a network that works."""
+    return run.cheapest if needs_no_works(run) else run.chosen
 
 
 def landmarks(run: Run, compromise: int | None) -> dict[Landmark, int]:

@@ -5,6 +5,7 @@ from wdn.model.network import Network
 from wdn.model.run import Ending, Run
 from wdn.model.solution import Solver
 from wdn.model.units import SI, UnitSystem
+from wdn.present.landmarks import needs_no_works
 from wdn.present.wording import (
     MEASURES,
     count,
@@ -34,6 +35,8 @@ def headline(run: Run, index: int, units: UnitSystem = SI) -> str:
         traded = measure(run.scores.measure(run.objective)[index], run.objective, units)
         noun = MEASURES[run.objective].noun
         return f"Accepting a {noun} of {traded} saves {money(least - cost, currency)}."
+    if index == cheapest and needs_no_works(run):
+        return f"Nothing has to be built: as it stands, the network {meets_every_limit(run.study)}."
     if index == cheapest:
         return f"The cheapest design found that {meets_every_limit(run.study)} costs {price}."
     extra = percent(cost / least - 1) if least > 0 else money(cost, currency, short=True)

@@ -12,6 +12,7 @@ from wdn.search.registry import make_optimizer
 from wdn.search.runner import check_request
 from wdn.ui import jobs, searches, state
 from wdn.ui.job_queue import Job
+from wdn.ui.results.works import is_reinforcement
 from wdn.ui.workspace import Workspace
 
 NAME = "First look"
@@ -26,6 +27,11 @@ def most_seconds(study: Study) -> float:
     return 60.0 if searches.is_dear(study) else 30.0
 
 
+def usual_objective(study: Study) -> Objective:
+    """A minute gives a large network's owner the works that it needs, but no front worth having."""
+    return Objective.COST if is_reinforcement(study) and searches.is_dear(study) else Objective.FRI
+
+
 def ensure_run() -> Job | None:
     """See that the current study has a run. Returns the job to watch, if there is one."""
     study, workspace = state.study(), state.workspace()
@@ -38,10 +44,10 @@ def ensure_run() -> Job | None:
         if known := _of_samples.get(study):
             _keep(workspace, known)
             return None
-        return workspace.looks.get(study) or start(study)
+        return workspace.looks.get(study) or start(study, usual_objective(study))
 
 
-def start(study: Study, objective: Objective = Objective.FRI) -> Job:
+def start(study: Study, objective: Objective) -> Job:
     workspace = state.workspace()
     shared = objective == Objective.FRI and state.sample_name(study) is not None
     objective, warnings = _possible(study, objective)

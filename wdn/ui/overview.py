@@ -9,7 +9,7 @@ from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.present import summary
-from wdn.present.landmarks import origin, position
+from wdn.present.landmarks import needs_no_works, origin, position, recommended
 from wdn.present.wording import MEASURES, UNSETTLED, count, limit_scope, money
 from wdn.present.worth import buys_nothing
 from wdn.ui import browser, frame, state
@@ -85,7 +85,10 @@ def _advice(run: Run, comparison: Comparison | None) -> str:
         for row in (run.chosen, run.cheapest)
     )
     advice = f"we recommend the design at {price}"
-    if run.settled is False:
+    if needs_no_works(run):
+        advice = "we recommend no works"
+        advice += ". The other dots show what money would add" * (len(run.designs) > 1)
+    elif run.settled is False:
         advice = f"the best choice so far is the design at {price}. {UNSETTLED.removesuffix('.')}"
     elif comparison and buys_nothing(comparison.recommended, comparison.cheapest):
         noun = MEASURES[run.objective].noun
@@ -129,15 +132,17 @@ def _pictures(run: Run, simulation: Simulation | None) -> None:
     if simulation and run.feasible and run.objective == Objective.FRI:
         reason = simulation.fri_factors.why_zero(run.study.network)
         st.caption(escape(reason or "No dearer design was found to be more reliable."))
+    elif run.feasible and run.objective == Objective.COST:
+        st.caption(notes.LEAST_COST_ONLY)
 
 
 def _front(run: Run) -> None:
-    design, recommended = explorer.chosen(run), run.designs[run.chosen]
+    design, advised = explorer.chosen(run), run.designs[recommended(run)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What more money buys", anchor=False)
         explorer.whole_front_switch(run)
     with st.container(horizontal=True, vertical_alignment="center", key="front-hint"):
-        if np.array_equal(design, recommended):
+        if np.array_equal(design, advised):
             st.caption("Each dot is the most reliable design found for its price. Click one.")
         else:
             on_front = position(run, design) is not None
@@ -145,10 +150,10 @@ def _front(run: Run) -> None:
                 f"The ring is your choice{'' if on_front else ', which is not on this front'}."
             )
             st.button(
-                "Back to the compromise",
+                "Back to our choice",
                 type="tertiary",
                 icon=":material/undo:",
                 on_click=explorer.choose,
-                args=(recommended,),
+                args=(advised,),
             )
     explorer.show_front(run, "overview", selected=design, height=explorer.HEIGHT - 35)

@@ -13,6 +13,7 @@ from wdn.io.studies.samples import sample_names
 from wdn.model.arrays import Design
 from wdn.model.study import Study
 from wdn.model.units import SI, UnitSystem, unit_system
+from wdn.present.landmarks import recommended
 from wdn.ui import browser, hosting
 from wdn.ui.workspace import Focus, Workspace, Workspaces
 
@@ -95,7 +96,7 @@ def chosen_design() -> Design | None:
     saved, focus = current_run(), _focus()
     if focus.design is not None or saved is None:
         return focus.design
-    return saved.run.designs[saved.run.chosen]
+    return saved.run.designs[recommended(saved.run)]
 
 
 def choose_design(design: Design) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from wdn.model.errors import InputError
 from wdn.model.run import Ending, Run
+from wdn.model.scores import Objective
 from wdn.search.background.messages import (
     CHECKING,
     PREPARING,
@@ -80,8 +81,7 @@ def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], No
     def on_progress(run: Run) -> None:
         nonlocal settled
         reply(reporter.progress(run))
-        may_end = request.until_settled and run.seconds >= LEAST_SECONDS
-        if may_end and run.settled and not stop.is_set():
+        if request.until_settled and _has_settled(run) and not stop.is_set():
             settled = True
             stop.set()
             reply(CHECKING)
@@ -98,6 +98,11 @@ def _search(request: Request, stop: threading.Event, reply: Callable[[Reply], No
         cancel=stop,
     )
     return replace(run, ending=Ending.FINISHED, settled=True) if settled else run
+
+
+def _has_settled(run: Run) -> bool:
+    is_free = run.objective == Objective.COST and run.feasible and run.scores.cost[0] == 0
+    return is_free or (bool(run.settled) and run.seconds >= LEAST_SECONDS)
 
 
 class _Reporter:

@@ -8,6 +8,7 @@ from wdn.model.errors import InputError
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present import summary
+from wdn.present.landmarks import recommended
 from wdn.present.wording import count
 from wdn.search.background.messages import Request
 from wdn.ui import frame, jobs, searches, state
@@ -104,14 +105,13 @@ def _before(study: Study) -> None:
 
 
 def _result(run: Run, obstacles: list[str]) -> None:
-    design = run.designs[run.chosen]
+    row = recommended(run)
+    design = run.designs[row]
     show_caveats(run, design, known=obstacles)
     if run.feasible:
         comparison = worth.compared(run, design) if len(run.designs) > 1 else None
         plain = comparison and comparison.headline(run.study)
-        st.subheader(
-            escape(plain or summary.headline(run, run.chosen, state.units())), anchor=False
-        )
+        st.subheader(escape(plain or summary.headline(run, row, state.units())), anchor=False)
     notes.show_if_unsettled(run)
     if len(run.designs) > 1:
         _front(run)

@@ -15,6 +15,7 @@ from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.charts.front import FrontChart, View, cost_in_view
 from wdn.present.charts.front_layers import CLICK, Layout, front_layers
+from wdn.present.landmarks import recommended
 from wdn.present.map.scene import ColorBy
 from wdn.present.wording import money
 from wdn.ui import browser, state
@@ -31,7 +32,7 @@ DRAWINGS_REMEMBERED = 3
 
 def chosen(run: Run) -> Design:
     design = state.chosen_design()
-    return run.designs[run.chosen] if design is None else design
+    return run.designs[recommended(run)] if design is None else design
 
 
 def choose(design: Design) -> None:

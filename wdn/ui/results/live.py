@@ -3,8 +3,8 @@
 import streamlit as st
 
 from wdn.model.run import Run
-from wdn.model.scores import Objective
 from wdn.model.study import Study
+from wdn.present.landmarks import needs_no_works
 from wdn.present.wording import count, duration, money
 from wdn.ui import first_look, jobs, state
 from wdn.ui.job_queue import Job
@@ -22,10 +22,10 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
         most = duration(first_look.most_seconds(study))
         until = f"The search goes on until its choice has settled, for {most} at most."
     with st.container(key="caveats"):
-        remedies.show_obstacles(study, Objective.FRI)
+        remedies.show_obstacles(study, first_look.usual_objective(study))
     with st.container(key="improving", gap=None):
         st.header("Still improving: no recommendation yet", anchor=False)
-        st.markdown(f"{until} You can click any dot meanwhile.")
+        st.markdown(f"{until} Click any dot as soon as it appears.")
     left, right = st.columns(2, border=True)
     with left:
         jobs.watch(job, show_snapshot)
@@ -43,6 +43,8 @@ def show_search_in_place_of_run(job: Job, study: Study) -> None:
 def show_snapshot(run: Run) -> None:
     cheapest = money(run.scores.cost[run.cheapest], run.study.brief.currency)
     found = f"Cheapest so far: {cheapest}." if run.feasible else "No design meets every limit yet."
+    if needs_no_works(run):
+        found = "As it stands, the network meets every limit."
     if len(run.designs) < 2:
         st.markdown(escape(found))
         return

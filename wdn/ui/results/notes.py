@@ -19,6 +19,10 @@ from wdn.whatif.whole_day import MEND
 
 MOST_VIOLATIONS_SHOWN = 6
 MOST_WARNINGS_SHOWN = 2
+LEAST_COST_ONLY = (
+    "This search sought least cost only. Another goal, on the Optimize page, shows what more "
+    "money buys."
+)
 LONGEST_WARNING = 400
 WHOLE_RUN_OPTION = "--hour all"
 

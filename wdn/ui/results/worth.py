@@ -13,7 +13,7 @@ from wdn.model.run import Budget, Run
 from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.model.study import Study
-from wdn.present.landmarks import as_it_stands, drawn_rows, landmarks, plotted_measure
+from wdn.present.landmarks import as_it_stands, drawn_rows, landmarks, plotted_measure, recommended
 from wdn.present.worth import FIGURES, burst_search_helps, place_text, worth_headline
 from wdn.search.background.messages import Request
 from wdn.ui import first_look, jobs, meanwhile, searches, state
@@ -45,7 +45,7 @@ class Comparison:
 
 def compared(run: Run, design: Design) -> Comparison | None:
     """None until the figures have been worked out."""
-    study, designs = run.study, [design, run.designs[run.cheapest], run.designs[run.chosen]]
+    study, designs = run.study, [design, run.designs[run.cheapest], run.designs[recommended(run)]]
     known = _known
     if all(_key(study, each) in known for each in designs):
         return Comparison(*(known[_key(study, each)] for each in designs))

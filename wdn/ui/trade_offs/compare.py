@@ -20,13 +20,14 @@ from wdn.ui.job_queue import Job
 from wdn.ui.results import selection
 from wdn.ui.results.figures import PENDING, cost_parts, least_pressure
 from wdn.ui.results.worth import worth_of
+from wdn.ui.searches import is_dear
 from wdn.ui.text import escape
 from wdn.ui.trade_offs import differences
 from wdn.whatif.failures import Failures, pipe_failures
 from wdn.whatif.worth import Figure, Worth, supported_figures
 
 MOST_COMPARED = 4
-Trials = tuple[Worth, Failures]
+Trials = tuple[Worth, Failures | None]
 
 
 def show_comparison(saved: SavedRun, selected: Design) -> None:
@@ -91,7 +92,7 @@ def _column(simulation: Simulation, trials: Trials | None) -> dict[str, str]:
     column["Lowest pressure"] = " ".join(least_pressure(simulation))
     for figure in supported_figures(study):
         column[FIGURES[figure].title] = _plain(trials[0], figure) if trials else PENDING
-    if trials and (failures := trials[1]).complete and len(failures.table):
+    if trials and (failures := trials[1]) and failures.complete and len(failures.table):
         column["Delivered with one pipe out, on average"] = f"{failures.mean_served:.1%}"
         if failures.worst_pipe not in (None, failures.looped.worst_pipe):
             worst = f"{failures.worst_served:.1%} (pipe {failures.worst_pipe})"
@@ -114,7 +115,10 @@ def _trials(study: Study, designs: Mapping[str, Design | None]) -> dict[str, Tri
 
     def work(job: Job) -> dict[str, Trials]:
         return {
-            name: (worth_of(study, design, job), pipe_failures(study, design, cancel=job.cancel))
+            name: (
+                worth_of(study, design, job),
+                None if is_dear(study) else pipe_failures(study, design, cancel=job.cancel),
+            )
             for name, design in designs.items()
         }
 

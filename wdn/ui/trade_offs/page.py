@@ -132,7 +132,7 @@ def _next_steps(saved: SavedRun, design: Design, comparison: Comparison | None) 
     if index is None:
         sentence = origin(run.study, design)
     elif run.objective == Objective.COST:
-        sentence = "This run sought least cost only. Another goal shows what more money buys."
+        sentence = notes.LEAST_COST_ONLY
     else:
         sentence = summary.step_up(run, index, state.units()) if run.feasible else ""
     plain = comparison.headline(run.study) if comparison and run.feasible else None
