@@ -35,9 +35,12 @@ from .whatif.aftermath import follow_scenario as follow_scenario
 from .whatif.easing import ease_limits as ease_limits
 from .whatif.failures import pipe_failures as pipe_failures
 from .whatif.fire_flow import fire_flows as fire_flows
+from .whatif.fire_flow import hydrant_flows as hydrant_flows
 from .whatif.growth import demand_growth as demand_growth
 from .whatif.monte_carlo import monte_carlo as monte_carlo
 from .whatif.profile import head_profile as head_profile
 from .whatif.scenarios import with_load_case as with_load_case
+from .whatif.worth import figure_of_each as figure_of_each
+from .whatif.worth import worth as worth
 
 __version__: str

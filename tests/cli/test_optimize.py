@@ -179,3 +179,22 @@ def test_each_design_in_the_json_has_the_choices_of_the_run():
         assert printed["actions"] == {pipe: choice.action for pipe, choice in choices}
         sizes = {pipe: choice.diameter * 1000 for pipe, choice in choices}
         assert printed["diameters_mm"] == pytest.approx(sizes)
+
+
+def test_a_burst_front_gives_each_share_and_says_what_the_money_buys():
+    result = wdn("optimize", "two-loop", "--objective=burst", *QUICK, "--json").json
+    shares = [design["metrics"]["burst"] for design in result["designs"]]
+    assert shares == sorted(shares) and shares[-1] == 1
+    printed = wdn("optimize", "two-loop", "--objective=burst", *QUICK).out
+    assert f"keeps {shares[result['chosen']]:.0%} of the water flowing in the worst" in printed
+    assert "Fire flow at the weakest hydrant" in printed
+
+
+def test_a_fire_limit_gives_the_flow_of_every_hydrant():
+    result = wdn(
+        "optimize", "two-loop", "--objective=cost", "--fire-flow=50", *QUICK, "--json"
+    ).json
+    assert sorted(result["hydrants"]) == list("234567")
+    assert all(
+        each["available"] >= each["required"] == 0.05 for each in result["hydrants"].values()
+    )

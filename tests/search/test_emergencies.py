@@ -65,6 +65,12 @@ def test_the_cheapest_design_delivers_the_stated_share_in_every_burst(two_loop):
     assert run.scores.measure("burst")[0] == pytest.approx(0.915, abs=0.015)
 
 
+def test_a_limit_may_ask_for_all_of_the_demand(two_loop):
+    run = wdn.optimize(two_loop.revised(min_burst_share=1.0), "cost", max_evaluations=3000)
+    assert run.feasible and run.scores.cost[0] < 1_000_000 and not run.warnings
+    assert worst_burst(two_loop, run.designs[0]) == pytest.approx(1, abs=1e-6)
+
+
 def test_every_snapshot_and_milestone_has_passed_every_hydrant():
     study = grid_study(60, seed=2).revised(fire=FireFlow((Hydrants(0.03),)))
     seen = []

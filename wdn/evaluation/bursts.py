@@ -101,15 +101,18 @@ class BurstTest(TrialSolver):
         return 1 - self.shortfall(solved).sum(axis=1) / self.total
 
 
-def has_loop(network: Network, is_open: Bools) -> bool:
-    """Whether any two routes over these links lead to one node, from one source or from two."""
+def has_loop(study: Study) -> bool:
+    """Whether some design has two routes to one node, from one source or from two."""
+    network = study.network
+    is_open = network.open_links(study.state(study.largest_design if study.decisions else None))
+    if study.follows_run(study.load_cases[0]):  # by the peak, the run may have opened these
+        is_open = is_open | np.isin(list(network.link_index), network.operation.operated_links)
     fed = ~network.cut_off(is_open)
     return int((is_open & fed[network.start]).sum()) > int((fed & ~network.is_source).sum())
 
 
 def require_loop(study: Study) -> None:
-    network = study.network
-    if not has_loop(network, network.open_links(study.state(study.largest_design))):
+    if not has_loop(study):
         raise InputError(
             f"{study.name} has no loop, so every burst cuts somebody off whatever the sizes, and "
             "there is nothing for the objective burst to gain. Choose another objective, or add "

@@ -24,10 +24,14 @@ def emergency_checks(result: Simulation, solver: Solver | str | None) -> tuple[S
     return tuple(checks)
 
 
-@lru_cache(maxsize=8)
 def epanet_finds(result: Simulation, *, bursts: bool = False) -> tuple[bool, float]:
     """Whether EPANET has a design pass every fire and burst, and the share that it finds in the
     worst burst. That is NaN unless the study limits it, or `bursts` asks for it."""
+    return _epanet_finds(result, bursts or result.study.brief.min_burst_share is not None)
+
+
+@lru_cache(maxsize=8)
+def _epanet_finds(result: Simulation, bursts: bool) -> tuple[bool, float]:
     study, moments, passes, served = result.study, Moments.of(result.state), True, np.nan
     if study.brief.fire:
         required = required_flows(study, result.state.demand)
@@ -35,7 +39,7 @@ def epanet_finds(result: Simulation, *, bursts: bool = False) -> tuple[bool, flo
         with FireTest(study.network, moments, rule, Solver.EPANET) as fires:
             excess = fires.excess(np.zeros_like(hydrants), hydrants, required[hydrants])
         passes = not (excess >= ROUND_OFF).any()
-    if bursts or study.brief.min_burst_share is not None:
+    if bursts:
         with BurstTest(study.network, moments, result.bounds, Solver.EPANET) as test:
             served = float(test.worst().served[0])
     lack = Quantity.SHARE.weight * ((study.brief.min_burst_share or 0.0) - served)

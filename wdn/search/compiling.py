@@ -76,7 +76,8 @@ def _entry_points(study: Study, objective: Objective | None) -> list[Callable[..
     if not study.network.suits_kernel:
         return [score_plain]
     has_emergencies = study.brief.limits_emergencies or objective == Objective.BURST
-    return [*kernel_scorer(study).entry_points, *[solve_trials, probe] * has_emergencies]
+    for_emergencies: list[Callable[..., None]] = [solve_trials, probe] if has_emergencies else []
+    return [*kernel_scorer(study).entry_points, *for_emergencies]
 
 
 def _search_compiled_alongside() -> AbstractContextManager[object]:

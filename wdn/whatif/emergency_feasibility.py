@@ -45,8 +45,7 @@ def _idle_limits(largest: Simulation) -> Iterator[str]:
     study, state = largest.study, largest.state
     if study.brief.fire and not len(hydrants_of(study, state.demand)):
         yield NO_HYDRANT
-    looped = has_loop(study.network, study.network.open_links(state))
-    if study.brief.min_burst_share is not None and not looped:
+    if study.brief.min_burst_share is not None and not has_loop(study):
         yield NO_LOOP
 
 

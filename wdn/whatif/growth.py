@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from wdn.evaluation.moments import Moments
-from wdn.evaluation.simulation import DesignLike, Simulation, Violation, simulate
+from wdn.evaluation.simulation import DesignLike, Simulation, Violation
 from wdn.evaluation.trials import TrialSolver
 from wdn.model.arrays import Bools, Floats
 from wdn.model.limits import Bounds
@@ -17,6 +17,8 @@ from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.solution import Solver
 from wdn.model.study import Study
+from wdn.whatif.run_growth import STEP as RUN_STEP
+from wdn.whatif.run_growth import grown, run_headroom
 from wdn.whatif.sweep import Batcher, OnProgress, case_solvers, overshoot_by_place, starting_point
 
 MOST_GROWTH = 4.0
@@ -36,7 +38,8 @@ class Growth:
     """The growth that breaks no limit. Zero if one is broken now; infinite past `MOST_GROWTH`."""
     first_broken: Violation | None
     nodes: pd.Series
-    """The growth at which each node breaks a limit of its own; NaN where it has none."""
+    """The growth at which each node breaks a limit of its own; NaN where it has none. Of a whole
+    run, this and `pipes` see only the step of peak demand."""
     pipes: pd.Series
     complete: bool
     """If False, the sweep was cancelled and an infinite growth only means "not reached"."""
@@ -62,11 +65,13 @@ def demand_growth(
         overshoot = np.concatenate(rows)
         headroom, too_much = _first_break(base, hydraulics, steps, overshoot)
 
+    if base.run and not (cancel and cancel.is_set()):
+        most = min(headroom, MOST_GROWTH)
+        if (lasting := run_headroom(base, most, case)) < most:
+            headroom, too_much = lasting, lasting + RUN_STEP
     first_broken = None
     if np.isfinite(too_much):
-        grown = replace(base.scenario, demand_factor=base.scenario.demand_factor * (1 + too_much))
-        broken = simulate(study, design, grown, case=case, emergencies=False).violations
-        first_broken = next(iter(broken), None)
+        first_broken = next(iter(grown(base, too_much, case).violations), None)
     network = study.network
     at_nodes, at_links = np.split(_crossings(steps, overshoot), [len(network.nodes)])
     return Growth(
@@ -112,8 +117,8 @@ def _overshoot(base: Simulation, hydraulics: Sequence[TrialSolver], growths: Flo
     """The worst over the load cases, a row a growth."""
     by_case = []
     for case, solver in zip(base.cases, hydraulics, strict=True):
-        grown = _grown(base.study, case.case, Moments.of(case.state), growths)
-        by_case.append(overshoot_by_place(base.study, case.bounds, solver, grown))
+        moments = _grown(base.study, case.case, Moments.of(case.state), growths)
+        by_case.append(overshoot_by_place(base.study, case.bounds, solver, moments))
     return np.max(by_case, axis=0)
 
 

@@ -21,7 +21,8 @@ from wdn.model.measures import Column
 from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.whatif.failures import short_in_burst
-from wdn.whatif.growth import HALVINGS, headrooms
+from wdn.whatif.growth import HALVINGS, MOST_GROWTH, headrooms
+from wdn.whatif.run_growth import run_headroom, run_headrooms
 from wdn.whatif.sweep import Batcher, OnProgress
 
 LINKS_AT_ONCE = 10_000
@@ -62,7 +63,7 @@ def supported_figures(study: Study) -> list[Figure]:
         return []
     has_ground = bool(network.elevation[~network.is_source].any())
     supported = {
-        Figure.BURST: has_loop(network, network.open_links(largest)),
+        Figure.BURST: has_loop(study),
         Figure.FIRE: (has_ground or study.brief.fire) and len(hydrants_of(study, largest.demand)),
         Figure.GROWTH: any(
             np.isfinite(study.bounds(c).min_pressure).any() for c in study.load_cases
@@ -124,7 +125,7 @@ def _of_each(study: Study, designs: Designs, figure: Figure, solver: Solver) -> 
             (case, guarded_bounds(study, case), moments_of(study, designs, solver, case))
             for case in study.load_cases
         ]
-        return headrooms(study, cases, solver)
+        return _through_the_run(study, designs, headrooms(study, cases, solver))
     moments = moments_of(study, designs, solver)
     if figure == Figure.BURST:
         with BurstTest(study.network, moments, study.bounds(), solver) as bursts:
@@ -155,4 +156,23 @@ def _weakest_hydrant(base: Simulation, solver: Solver) -> dict[str, Any]:
 
 def _growth(base: Simulation, solver: Solver) -> dict[str, Any]:
     cases = [(each.case, each.bounds, Moments.of(each.state)) for each in base.cases]
-    return {"growth": float(headrooms(base.study, cases, solver)[0]) if base.feasible else 0.0}
+    growth = headrooms(base.study, cases, solver) if base.feasible else np.zeros(1)
+    designs = None if base.design is None else base.study.checked(base.design)
+    return {"growth": float(_through_the_run(base.study, designs, growth)[0])}
+
+
+def _through_the_run(study: Study, designs: Designs | None, at_moments: Floats) -> Floats:
+    """As much of this growth as a whole run takes. None stands for the model's own sizes."""
+    if not study.brief.whole_run:
+        return at_moments
+    from wdn.evaluation.compiled.runs import score_runs
+    from wdn.hydraulics.kernel.jit import is_cached
+
+    most = np.minimum(at_moments, MOST_GROWTH)
+    if designs is not None and study.network.suits_kernel and is_cached(score_runs):
+        lasting = run_headrooms(study, designs, most)
+    else:
+        each = [None] if designs is None else designs
+        bases = (simulate(study, design, emergencies=False) for design in each)
+        lasting = np.array([run_headroom(*pair) for pair in zip(bases, most, strict=True)])
+    return np.where(lasting < most, lasting, at_moments)

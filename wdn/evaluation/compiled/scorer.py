@@ -97,6 +97,12 @@ class KernelScorer:
         head, closed, setting = map(np.concatenate, zip(*found, strict=True))
         return head, closed > 0, setting
 
+    def lasts(self, designs: Designs, demand_factor: float) -> Bools:
+        """Whether each design meets the limits of the run with every demand scaled."""
+        table = np.empty((len(designs), len(Column)))
+        self._score_run(designs, 1.0, table, self._no_trace, demand_factor=demand_factor)
+        return table[:, Column.VIOLATION] == 0
+
     def _score_moment(self, case: int, designs: Designs, exponent: float, table: Floats) -> None:
         topology, links, loads, work, fittings, tolerance = self.kernel.problem(case)
         needs, _ = self._own_rows()
@@ -114,10 +120,14 @@ class KernelScorer:
         table: Floats,
         trace: Trace,
         course: Course | None = None,
+        demand_factor: float = 1.0,
     ) -> None:
         (topology, links, loads, work, fittings, tolerance), schedule, clock = (
             self.kernel.run_problem()
         )
+        if demand_factor != 1:
+            schedule = schedule._replace(demands=schedule.demands.copy())
+            schedule.demands["base"] *= demand_factor
         needs, whole_course = self._own_rows()
         assert fittings and whole_course
         problem = topology, links, loads, work, fittings, tolerance

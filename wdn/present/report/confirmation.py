@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wdn.evaluation.emergency_checks import epanet_finds
 from wdn.evaluation.epanet_check import ALLOWANCE
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.run import EpanetCheck
@@ -10,9 +11,12 @@ from wdn.model.solution import Solver
 
 def confirm(ours: Simulation) -> EpanetCheck | None:
     """None where the figures are EPANET's own."""
-    if all(case.solver == Solver.EPANET for case in ours.cases):
+    has_emergencies = ours.study.brief.limits_emergencies
+    if all(case.solver == Solver.EPANET for case in ours.cases) and not has_emergencies:
         return None
-    theirs = simulate(ours.study, ours.design, solver=Solver.EPANET)
+    # Each hydrant's flow takes several solves to find, so they are found only if one fails.
+    doubted = has_emergencies and ours.feasible and not epanet_finds(ours)[0]
+    theirs = simulate(ours.study, ours.design, solver=Solver.EPANET, emergencies=doubted)
     if not theirs.converged:
         return EpanetCheck(1, np.nan, ("EPANET does not converge on this design.",))
     pairs = zip(ours.cases, theirs.cases, strict=True)

@@ -47,7 +47,8 @@ def size_for_fires(evaluator: Evaluator) -> Strategy[bool]:
 def _for_everyday_demand(evaluator: Evaluator) -> Design:
     study = evaluator.study
     calm = Evaluator(study.revised(fire=None, min_burst_share=None), evaluator.threads.count)
-    sizing, found = size_economically(calm), []
+    sizing = size_economically(calm)
+    found: list[tuple[float, float, list[int]]] = []
     designs = next(sizing)
     with suppress(StopIteration):
         while True:
@@ -71,7 +72,7 @@ class _Widener:
         lack, gain, too_fast = self._gains(design, following, hydrants)
         extra = tables.cost[decisions, following] - tables.cost[decisions, design]
         worth = gain.sum(axis=0) / np.maximum(extra, 1e-9)
-        ranked, taken = np.argsort(-worth, kind="stable"), too_fast.any(axis=0)
+        ranked, taken = np.argsort(-worth, kind="stable"), too_fast.sum(axis=0) > 0
         for own in gain[lack > 0]:
             # What it gains from pipes that others have widened counts towards its bite.
             useful = ranked[(own[ranked] > 0.02 * own.max()) & ~taken[ranked]]
@@ -89,7 +90,7 @@ class _Widener:
         tables = self._conditions.resistance, self._conditions.area
         resistance, area = (np.column_stack([each[taken], each[following]]) for each in tables)
         laws = self._response.laws._replace(resistance=resistance, area=area)
-        lack, gain = np.zeros(len(hydrants)), np.zeros((len(hydrants), len(design)), np.float32)
+        lack, gain = np.zeros(len(hydrants)), np.zeros((len(hydrants), len(design)))
         too_fast, owners = np.zeros(gain.shape, dtype=bool), study.tables.decision_of[links]
         for first in range(0, len(hydrants), test.at_once):
             some = hydrants[first : first + test.at_once]
@@ -102,7 +103,7 @@ class _Widener:
             probes = Probes.of_heads(solved, rows, lacking[rows].argmax(axis=1))
             probe(self._response.circuit, laws, links, np.zeros_like(taken[1]), probes, change)
             shares = np.nan_to_num(change[:, 1].T) / lack[first + rows, None]
-            np.add.at(gain, (first + rows[:, None], owners), shares.clip(0, 1).astype(np.float32))
+            np.add.at(gain, (first + rows[:, None], owners), shares.clip(0, 1))
             speed = np.abs(solved.flow[:, links]) / area[links, 0] + scorer.fire_margin
             fires, columns = np.nonzero(speed > scorer.rule.max_velocity)
             too_fast[first + fires, owners[columns]] = True
