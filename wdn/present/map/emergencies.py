@@ -12,7 +12,7 @@ from wdn.present import colors
 from wdn.present.map.coloring import PERCENT, Coloring
 from wdn.present.map.scene import Mark
 from wdn.whatif.failures import Failures, pipe_failures
-from wdn.whatif.fire_flow import FireFlows, hydrant_flows
+from wdn.whatif.fire_flow import FireFlows, fire_flows, hydrant_flows
 from wdn.whatif.worth import Figure
 
 
@@ -56,15 +56,24 @@ def fire_overlay(flows: FireFlows, units: UnitSystem) -> Overlay:
 
 
 def design_overlay(simulation: Simulation, figure: Figure, units: UnitSystem) -> Overlay:
-    """Sweeps the design, which takes some seconds on a large network."""
-    design = None if simulation.design is None else tuple(simulation.design.tolist())
-    return _design_overlay(simulation.study, design, figure, units)
+    """Sweeps the design in its load case, which takes some seconds on a large network."""
+    study, design = simulation.study, simulation.design
+    names = [case.name for case in study.load_cases]
+    case = simulation.case.name if simulation.case.name in names[1:] else None
+    options = None if design is None else tuple(design.tolist())
+    return _design_overlay(study, options, case, figure, units)
 
 
 @lru_cache(maxsize=4)
 def _design_overlay(
-    study: Study, design: tuple[int, ...] | None, figure: Figure, units: UnitSystem
+    study: Study,
+    design: tuple[int, ...] | None,
+    case: str | None,
+    figure: Figure,
+    units: UnitSystem,
 ) -> Overlay:
+    """With no `case`, at the design demand, where the study's own limit on fires holds."""
     if figure == Figure.BURST:
-        return burst_overlay(pipe_failures(study, design))
-    return fire_overlay(hydrant_flows(study, design), units)
+        return burst_overlay(pipe_failures(study, design, case=case))
+    flows = hydrant_flows(study, design) if case is None else fire_flows(study, design, case=case)
+    return fire_overlay(flows, units)

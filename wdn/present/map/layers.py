@@ -17,6 +17,8 @@ from wdn.present import colors
 from wdn.present.map.geometry import Point, free_headings
 from wdn.present.map.scene import Scene
 
+FEW_MARKED_NODES = 12
+"""More get tight rings, or they would hide the pipes."""
 SYMBOLS = ("arrow", "reservoir", "tank", "pump", "valve")
 SYMBOL_PIXELS = 64
 ATLAS = "data:image/svg+xml;base64," + base64.b64encode(
@@ -61,7 +63,12 @@ class Layers:
             *self._links(),
             self._rings("broken-nodes", scene.broken_nodes, colors.RED, 3.5),
             *(
-                self._rings(f"marked-nodes-{n}", [nodes[id] for id in mark.nodes], mark.color, 7)
+                self._rings(
+                    f"marked-nodes-{n}",
+                    [nodes[id] for id in mark.nodes],
+                    mark.color,
+                    7 if len(mark.nodes) <= FEW_MARKED_NODES else 2,
+                )
                 for n, mark in marks
             ),
             self._junctions(),
