@@ -1,5 +1,7 @@
 """The gradient method on a reduced network, for a block of designs at once."""
 
+import math
+
 from wdn.hydraulics.headloss import LEAST_GRADIENT
 from wdn.hydraulics.kernel.elimination import add_chain, clear_equations, solve_heads
 from wdn.hydraulics.kernel.fittings import Fittings
@@ -13,6 +15,7 @@ from wdn.hydraulics.kernel.lanes import (
     load,
     maximum,
     spread,
+    square_root,
     store,
     to_bits,
     to_mask,
@@ -25,6 +28,8 @@ from wdn.hydraulics.kernel.topology import Topology
 
 ROUNDING = 1e-13
 MOST_ITERATIONS = 100
+SECANT_AFTER = 2
+LEAST_FRICTION = 1e-9
 DAMP_AFTER = 20
 """Full steps can jump back and forth over the kink of a check valve or pump curve."""
 EAGER_REVIEWS, REVIEW_INTERVAL = 8, 5
@@ -58,7 +63,8 @@ def balance(
     for iteration in range(MOST_ITERATIONS):
         starting = cold and iteration == 0
         clear_equations(topology, loads, work)
-        _linearise_chains(topology, links, loads, work, fittings, starting)
+        held, by_secant = converged | unwanted, iteration >= SECANT_AFTER
+        _linearise_chains(topology, links, loads, work, fittings, held, starting, by_secant)
         if fittings is not None:
             tie_heads(topology, fittings, work)
             linearise_outlets(fittings, work)
@@ -98,11 +104,13 @@ def _linearise_chains(
     loads: Loads,
     work: Work,
     fittings: Fittings | None,
+    held: Mask,
     starting: bool,
+    by_secant: bool,
 ) -> None:
     for chain in range(len(topology.chain_entry)):
         inflow = load(work.chain_flow, chain)
-        chain_loss = chain_gradient = spread(0.0)
+        chain_loss = chain_gradient = friction = spread(0.0)
         last = topology.chain_starts[chain + 1] - 1
         for position in range(topology.chain_starts[chain], last + 1):
             flow = inflow + load(loads.flow_offset, position)
@@ -112,10 +120,31 @@ def _linearise_chains(
                 store(work.gradient, position, gradient)
             chain_loss += loss
             chain_gradient += gradient
+            friction += absolute(loss)
+            if fittings is not None and fittings.device_at[position] >= 0:
+                friction = spread(math.inf)
+        if by_secant:
+            chain_gradient *= _secant_factor(topology, work, chain, chain_loss, friction)
         conductance = 1.0 / maximum(chain_gradient, LEAST_GRADIENT)
+        conductance = where(held, load(work.chain_conductance, chain), conductance)
         store(work.chain_loss, chain, chain_loss)
         store(work.chain_conductance, chain, conductance)
         add_chain(topology, work, chain, conductance, inflow - chain_loss * conductance)
+
+
+@inlined
+def _secant_factor(
+    topology: Topology, work: Work, chain: int, loss: Lanes, friction: Lanes
+) -> Lanes:
+    """Turns a tangent into the secant to the flow that the last heads would drive.
+
+    A tangent overshoots from a trickle, and then only halves its error at each step.
+    `friction` is the chain's loss without signs; infinite if a device makes it no square law.
+    """
+    start = load(work.head, topology.upstream[topology.chain_starts[chain]])
+    end = load(work.head, topology.downstream[topology.chain_starts[chain + 1] - 1])
+    spare = (start - end - loss) * loss / (friction * friction + LEAST_FRICTION**2)
+    return 0.5 + 0.5 * square_root(absolute(1.0 + spare))
 
 
 @inlined
