@@ -11,6 +11,7 @@ PUBLIC = {
     *("young", "nash", "knee", "nearest_to_ideal", "best_for_budget", "cheapest_reaching"),
     *("Scenario", "pipe_failures", "fire_flows", "demand_growth", "monte_carlo"),
     *("head_profile", "with_load_case", "follow_scenario", "ease_limits"),
+    *("hydrant_flows", "worth", "figure_of_each"),
     *("Configuration", "plan_experiment", "run_experiment"),
     *("summary_table", "runs_table", "merged_front", "Evaluator", "Optimizer", "Pymoo"),
     *("SavedRun", "save_run", "open_run", "export", "report_html", "front_chart", "network_map"),
