@@ -46,6 +46,8 @@ class Search:
         self.near_misses = NearMisses(self.study)
         self.history: list[Milestone] = []
         self.best_scores: Scores | None = None
+        self.is_complete = False
+        """Set by an optimiser that knows that there is no better design."""
         self._part = self.workers * evaluator.designs_worth_a_thread
         self._started = time.perf_counter()
 

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wdn.evaluation.run_plan import designs_within
 from wdn.model.arrays import Floats
-from wdn.model.scores import Objective
 from wdn.search.compromise import young
 from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.search import Search
 
 QUIET_SHARE = 0.6
 """Of the evaluations so far: the latest, over which nothing may have moved."""
-LEAST_EVALUATIONS, LEAST_FOR_A_DECISION = 10_000, 100
-"""A search that has hardly begun is still, but not settled."""
+LEAST_LINK_SOLVES, ENOUGH_EVALUATIONS, LEAST_FOR_A_DECISION = 30_000_000, 500_000, 30
+"""A search that has hardly begun is still, but not settled. Where designs are quick to score,
+each teaches little, so more are asked for."""
 COMPROMISE_DRIFT, LEAST_COST_DRIFT, HYPERVOLUME_DRIFT = 0.025, 0.01, 0.015
 GROWTH_BETWEEN_LOOKS = 1.1
 
@@ -28,14 +29,6 @@ class _Look:
     front: Floats
 
 
-def costs_nothing(search: Search) -> bool:
-    """Whether the least cost is sought, and the network works as it is."""
-    best = search.best
-    return (
-        search.objective == Objective.COST and best is not None and best.cost == best.violation == 0
-    )
-
-
 class Settling:
     """Counts in evaluations, so that a run that is repeated gets the same verdict."""
 
@@ -43,7 +36,8 @@ class Settling:
         self._search = search
         self._looks: deque[_Look] = deque()
         decisions = len(search.study.decisions)
-        self._least = max(LEAST_EVALUATIONS, LEAST_FOR_A_DECISION * decisions)
+        for_effort = min(designs_within(search.study, LEAST_LINK_SOLVES), ENOUGH_EVALUATIONS)
+        self._least = max(for_effort, LEAST_FOR_A_DECISION * decisions)
 
     def watch(self) -> None:
         """Call after each step of the optimiser."""
@@ -57,7 +51,7 @@ class Settling:
     @property
     def settled(self) -> bool:
         looks = self._looks
-        if costs_nothing(self._search):
+        if self._search.is_complete:
             return True
         if self._search.evaluations < self._least:
             return False

@@ -6,7 +6,7 @@ import numpy as np
 
 from wdn.evaluation.at_rest import rest_pressure
 from wdn.evaluation.guards import guarded_bounds
-from wdn.evaluation.run_plan import run_plan
+from wdn.evaluation.run_plan import run_plan, solves_a_design
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Floats, Ints
 from wdn.model.limits import Bounds
@@ -14,6 +14,12 @@ from wdn.model.study import Study
 
 UNBUILT = 1e12
 """The resistance of a pipe that is not there."""
+MOST_QUICK_LINK_SOLVES = 100_000
+
+
+def is_slow(study: Study) -> bool:
+    """Whether a search can afford no more than some tens of batches a second."""
+    return len(study.network.links) * solves_a_design(study) > MOST_QUICK_LINK_SOLVES
 
 
 @lru_cache(maxsize=4)

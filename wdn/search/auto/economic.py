@@ -6,8 +6,9 @@ from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.guards import rounded_up
 from wdn.hydraulics.headloss import LinkLosses, pipe_area
 from wdn.model.arrays import Design, Designs, Floats
+from wdn.model.scores import Scores
 from wdn.model.study import Study
-from wdn.search.auto.conditions import conditions_of
+from wdn.search.auto.conditions import conditions_of, is_slow
 from wdn.search.auto.emergency_margins import emergency_flows
 from wdn.search.auto.island import Strategy
 
@@ -15,20 +16,19 @@ PASSES = 8
 PRICES_A_PASS = 16
 FIRST_SPREAD = 3000.0
 NARROWING = 0.65
+QUICK_PASSES, QUICK_NARROWING = 2, 0.25
+"""For a slow study, on which walks gain more."""
 TOO_FAST = 1e3
 """An option that breaks a limit of its own counts as this many times the dearest."""
 
 
-def size_economically(evaluator: Evaluator) -> Strategy[None]:
+def size_economically(evaluator: Evaluator, starts: Designs, scores: Scores) -> Strategy[None]:
     """Close in on the lowest price of lost pressure that still gives a feasible design."""
     study = evaluator.study
-    starts = _plain_starts(study)
-    scores = yield starts
-    if not scores.cost[scores.feasible].all():
-        return  # a network that works as it is
     design, own = starts[np.argmin(scores.violation)], starts[-1]
     sizer, price, spread = _Sizer(study), 0.0, FIRST_SPREAD
-    for _ in range(PASSES):
+    passes, narrowing = (QUICK_PASSES, QUICK_NARROWING) if is_slow(study) else (PASSES, NARROWING)
+    for _ in range(passes):
         flows = np.vstack([evaluator.hydraulics(design)[1], emergency_flows(evaluator, design)])
         cost, waste = sizer.options(design, np.nan_to_num(flows))
         price = price or _typical_price(study.tables.cost, waste)
@@ -36,7 +36,7 @@ def size_economically(evaluator: Evaluator) -> Strategy[None]:
         designs = _cheapest(study, cost, waste, prices)
         scores = yield designs
         best = np.lexsort((scores.cost, scores.violation))[0]
-        design, price, spread = designs[best], prices[best], spread**NARROWING
+        design, price, spread = designs[best], prices[best], spread**narrowing
     if own.any():  # the model's own sizes may know of needs that no solved moment shows
         wider = _cheapest(study, cost, waste, price * np.geomspace(1, FIRST_SPREAD, PRICES_A_PASS))
         yield np.minimum(wider, own)
@@ -59,8 +59,8 @@ def largest_sound(study: Study) -> Design:
     return np.argmax(sound * options, axis=1).astype(np.int16)
 
 
-def _plain_starts(study: Study) -> Designs:
-    """The largest pipes, the cheapest, and the model's own rounded up and a little more."""
+def plain_starts(study: Study) -> Designs:
+    """The largest pipes, the cheapest, and last the model's own, rounded up."""
     largest, own = largest_sound(study), rounded_up(study)
     starts = [largest, study.tables.cost.argmin(axis=1)]
     starts += [np.minimum(own + step, study.largest_design) for step in (2, 1, 0)]

@@ -6,10 +6,11 @@ import numpy as np
 
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.metrics import EDGE_MEMBERSHIP
+from wdn.evaluation.run_plan import solves_a_design
 from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.search.auto import forecast as rows
-from wdn.search.auto.conditions import Conditions
+from wdn.search.auto.conditions import Conditions, is_slow
 from wdn.search.auto.emergency_margins import EmergencyWatch
 from wdn.search.auto.forecast import Joints, Singles
 from wdn.search.auto.moments import FAR
@@ -17,8 +18,12 @@ from wdn.search.auto.moves import Layout, links_at_nodes
 from wdn.search.auto.response import Response
 from wdn.search.auto.tank_margins import TankWatch
 
-MOST_EFFECTS, MOST_EFFECTS_IF_DEAR = 200_000, 3_000_000
+FEWEST_EFFECTS, EFFECTS_A_LINK_SOLVE = 200_000, 15
 """Links in a window, times the pressures and flows that each affects. The first fits a cache."""
+EPANET_SOLVE = 200
+"""A walk's stops take EPANET as long as about so many solves take the kernel."""
+FEWEST_TRIES, MOST_TRIES, SOLVES_A_TRY = 10, 40, 30
+"""Moves drawn in a walk, for each decision that may change."""
 FORESEEN = {
     Objective.TODINI: rows.SURPLUS,
     Objective.NETWORK_RESILIENCE: rows.EVEN_SURPLUS,
@@ -37,8 +42,11 @@ class Forecaster:
         on_epanet, brief = evaluator.solver == Solver.EPANET, study.brief
         self.is_partial = on_epanet and (brief.limits_emergencies or brief.whole_run)
         """Whether the scores hang on much that the solved moments do not show."""
-        solves_are_dear = self.is_partial or brief.whole_run or on_epanet
-        self.most_effects = MOST_EFFECTS_IF_DEAR if solves_are_dear else MOST_EFFECTS
+        # The dearer it is to check a walk, the farther and the longer the walk goes.
+        solves = solves_a_design(study) * (EPANET_SOLVE if on_epanet else 1)
+        self.most_effects = max(FEWEST_EFFECTS, EFFECTS_A_LINK_SOLVE * solves * len(network.links))
+        self.tries = min(max(solves // SOLVES_A_TRY, FEWEST_TRIES), MOST_TRIES)
+        self.is_slow = is_slow(study)
         has_tanks = study.brief.whole_run and any(node.tank for node in network.nodes)
         self.tanks = TankWatch(study) if has_tanks else None
         self.emergencies: EmergencyWatch | None = None

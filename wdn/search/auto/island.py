@@ -50,7 +50,7 @@ class Island:
         search, self.finds, self.evaluations = self._search, [], 0
         best = (search.best.violation, search.best.cost) if search.best else (np.inf, np.inf)
         for _ in range(self._steps):
-            if self.evaluations == limit:
+            if self.evaluations == limit or (self._steps == 1 and search.interrupted):
                 return
             designs = self._next_batch()[: limit - self.evaluations]
             self._scores = self._evaluator.evaluate_here(designs)

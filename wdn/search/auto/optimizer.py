@@ -1,6 +1,7 @@
 """`auto`: which strategies run, and on how many islands."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -8,30 +9,36 @@ from typing import ClassVar
 
 import numpy as np
 
-from wdn.model.scores import Objective
+from wdn.evaluation.taper import narrow_to_feeds
+from wdn.model.arrays import Designs
+from wdn.model.scores import Objective, Scores
 from wdn.model.solution import Solver
 from wdn.search.auto import evolution
 from wdn.search.auto.annealing import COMBINATIONS
 from wdn.search.auto.breeding import breed
 from wdn.search.auto.burst_walks import walk_to_shares
 from wdn.search.auto.campaigns import lower_cost, push_front
-from wdn.search.auto.conditions import conditions_of
-from wdn.search.auto.economic import even_out, size_economically
+from wdn.search.auto.conditions import conditions_of, is_slow
+from wdn.search.auto.economic import even_out, plain_starts, size_economically
 from wdn.search.auto.fire_sizing import size_for_fires
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
 from wdn.search.auto.moves import Layout, lay_out
 from wdn.search.auto.outlook import STOPS
-from wdn.search.auto.walks import GOLDEN, walk_along_front, walk_to_least_cost, walk_to_top
+from wdn.search.auto.routing import can_route
+from wdn.search.auto.walks import GOLDEN, mend, walk_along_front, walk_to_least_cost, walk_to_top
 from wdn.search.optimizer import Optimizer
 from wdn.search.search import Search
-from wdn.search.settling import costs_nothing
 
+MOST_TO_TRY_ALL, SHARES_TO_TRY_ALL = 5000, 20
+"""So few designs are all scored, unless that is more than so many threads' worth."""
 MOST_DECISIONS_OF_SMALL = 100
 DEAR = 20
 """An evaluation is dear if no more designs than this are worth a thread."""
 ANNEALING_BATCH, SMALL_BATCH = 64, 32
 WALKS_A_ROUND = 4
+SMALL_WORKS = 0.03
+"""As a share of the cost of the largest pipes."""
 OPENING_TURNS = 150
 """Small batches make the most of a small budget, so a small problem opens with them."""
 
@@ -60,13 +67,22 @@ class Auto(Optimizer):
     objectives: ClassVar[frozenset[Objective]] = frozenset(Objective)
 
     def steps(self, search: Search) -> Iterator[None]:
-        yield from _to_the_end(Island(search, _first_sizes(search)))
-        if costs_nothing(search):
+        if _can_try_all(search):
+            search.evaluate(list(itertools.product(*map(range, search.study.tables.counts))))
+            search.is_complete = True
             return
-        if search.objective in FORESEEN:
-            yield from _to_the_end(Island(search, even_out(search.study, search.result()[0][0])))
+        starts = plain_starts(search.study)
+        if search.study.brief.taper:
+            narrow_to_feeds(search.study, starts)
+        scores = search.evaluate(starts)
+        yield
+        assert search.best is not None
+        if search.objective == Objective.COST and search.best.cost == search.best.violation == 0:
+            search.is_complete = True  # the network works as it is
+            return
         layout = lay_out(search.study)
         crew = _Crew(search, layout)
+        yield from crew.first_designs(starts, scores)
         if crew.roles is SMALL_CREW:
             yield from itertools.islice(_open(search, layout), OPENING_TURNS)
         yield from crew.work()
@@ -76,11 +92,19 @@ def run_islands(search: Search, layout: Layout) -> Iterator[None]:
     return _Crew(search, layout).work()
 
 
-def _first_sizes(search: Search) -> Strategy[None]:
+def _can_try_all(search: Search) -> bool:
+    count = math.prod(search.study.tables.counts.tolist())
+    affordable = SHARES_TO_TRY_ALL * search.evaluator.designs_worth_a_thread
+    return not search.evaluator.emergencies and count <= min(
+        MOST_TO_TRY_ALL, affordable, search.evaluations_left
+    )
+
+
+def _first_sizes(search: Search, starts: Designs, scores: Scores) -> Strategy[None]:
     evaluator = search.evaluator
     has_fires = evaluator.emergencies and len(evaluator.emergencies.hydrants)
     if not (has_fires and (yield from size_for_fires(evaluator))):
-        yield from size_economically(evaluator)
+        yield from size_economically(evaluator, starts, scores)
 
 
 def _to_the_end(island: Island) -> Iterator[None]:
@@ -107,10 +131,25 @@ class _Crew:
         self._on_epanet = search.evaluator.solver == Solver.EPANET
         self._dear = self._on_epanet or search.evaluator.designs_worth_a_thread <= DEAR
         self._front_walkers = itertools.count()
-        small = len(layout.counts) <= MOST_DECISIONS_OF_SMALL
+        self._small = len(layout.counts) <= MOST_DECISIONS_OF_SMALL
         self.roles: tuple[tuple[str, ...], ...] = (
-            DEAR_CREW if self._dear else SMALL_CREW if small else LARGE_CREW
+            DEAR_CREW if self._dear else SMALL_CREW if self._small else LARGE_CREW
         )
+
+    def first_designs(self, starts: Designs, scores: Scores) -> Iterator[None]:
+        """Mend the model as it stands, and size all pipes afresh."""
+        search = self._search
+        is_cheapest = scores.cost[-1] < scores.cost[scores.feasible].min(initial=np.inf)
+        if self._dear and is_cheapest and scores.converged[-1]:
+            own = self._forecaster.for_one_walker()
+            mending = mend(own, search.rng.spawn(1)[0], starts[-1], scores[-1:])
+            yield from _to_the_end(Island(search, mending))
+        assert search.best is not None
+        is_cheap = search.best.violation == 0 and search.best.cost < SMALL_WORKS * scores.cost[0]
+        if not (is_cheap and is_slow(search.study)):
+            yield from _to_the_end(Island(search, _first_sizes(search, starts, scores)))
+        if search.objective in FORESEEN:
+            yield from _to_the_end(Island(search, even_out(search.study, search.result()[0][0])))
 
     def work(self) -> Iterator[None]:
         for_cost, for_front = map(self._for_every_core, self.roles)
@@ -144,6 +183,8 @@ class _Crew:
         search, layout, (rng,) = self._search, self._layout, self._search.rng.spawn(1)
         if role in ("top", "along", "push") and search.objective == Objective.DEFICIT:
             role = "breed"
+        elif role == "anneal" and self._dear and not self._small and not can_route(search.study):
+            role = "descend"
         elif role == "along" and search.objective == Objective.BURST and not self._on_epanet:
             role = "shares"
         elif role in ("top", "along") and search.objective not in FORESEEN:

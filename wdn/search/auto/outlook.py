@@ -18,11 +18,10 @@ from wdn.search.auto.tank_margins import Margins
 from wdn.search.random_streams import Stream, below
 
 STOPS = 16
-TRIES = 10
-"""Moves drawn in a walk, for each decision that may change."""
+OVERSHOOT = 0.2
 FEWEST_LINKS, NEIGHBOURHOOD = 256, 32
 NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
-MOST_MEMORY = 8_000_000
+MOST_MEMORY = 12_000_000
 """Of a window, in numbers."""
 
 
@@ -45,6 +44,8 @@ class Outlook:
         least, greatest = moments.least_pressure, moments.greatest_pressure
         if scores.violation[0] == 0:  # then whatever seems out of bounds has no such bound here
             least, greatest = np.minimum(least, pressure), np.maximum(greatest, pressure)
+        elif forecaster.is_slow:  # aim beyond the limits, as a second try is dear
+            least = least + OVERSHOOT * min(scores.table[0, Column.WORST_VIOLATION] + 0.05, 1.0)
         limits, joints = junctions[moments.conditions], forecaster.joints
         limits[:, rows.LEAST] = np.maximum(least, -FAR)
         limits[:, rows.GREATEST] = np.minimum(greatest, FAR)
@@ -96,7 +97,7 @@ class Outlook:
         price += friction_price * self.friction if friction_price else 0.0
         if (window := self._whole_window) is None:
             size = self._levels.size
-            room = max(forecaster.most_effects // size, min(FEWEST_LINKS, MOST_MEMORY // size), 1)
+            room = min(max(forecaster.most_effects // size, FEWEST_LINKS), MOST_MEMORY // size + 1)
             first_column = np.full(len(self._design), -1)
             decisions = _choose(layout, forecaster.link_counts, stream, room, first_column)
             window = self._window(decisions, first_column)
@@ -127,7 +128,7 @@ class Outlook:
             self._levels.copy(),
             spare.copy(),
             stride,
-            TRIES * len(window.decisions) + 1,
+            self._forecaster.tries * len(window.decisions) + 1,
             stops,
         )
         return stops.designs[:count], stops.foreseen[: count + 1]

@@ -11,12 +11,13 @@ import numpy as np
 from wdn.evaluation.evaluator import Evaluator
 from wdn.hydraulics.headloss import LinkLosses
 from wdn.hydraulics.kernel.topology import reduce_network
-from wdn.model.arrays import Bools, Design, Floats
+from wdn.model.arrays import Bools, Design, Floats, Ints
 from wdn.model.study import Study
 from wdn.search.auto.conditions import conditions_of
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.moves import links_at_nodes
 from wdn.search.auto.tree_sizing import (
+    ANY_WIDTH,
     LEVELS,
     Forest,
     Graph,
@@ -33,6 +34,8 @@ SIZING_PENALTY = 3.0
 JUDGING_PENALTY = 0.5
 HOPELESS = 5.0
 TOO_FAST = 100.0
+MOST_TAPERED = 15_000
+"""Nodes times bores. A larger network is sized without the taper rule, and then repaired."""
 
 
 def can_route(study: Study) -> bool:
@@ -73,7 +76,8 @@ class Router:
         self._link_of = np.array([network.link_index[each.links[0]] for each in study.decisions])
         topology = reduce_network(network)
         self._looped = topology.link[: topology.chain_starts[-1]]
-        self._beyond = np.empty((len(network.nodes), LEVELS), np.float32)
+        widths = max(int(self._graph.width.max()), 0) + 1
+        self._beyond = np.empty((len(network.nodes), widths, LEVELS), np.float32)
 
     def search(
         self, rng: np.random.Generator, start: Design, scale: float, steps: int
@@ -160,4 +164,12 @@ def _graph(evaluator: Evaluator, case: int) -> Graph:
         source_head=state.source_head,
         floor=float(floor),
         level_height=float(ceiling - floor) / LEVELS,
+        width=_widths(study),
     )
+
+
+def _widths(study: Study) -> Ints:
+    tables = study.tables
+    bores = np.unique(tables.diameter[tables.is_new])
+    is_tapered = study.brief.taper and len(bores) * len(study.network.nodes) <= MOST_TAPERED
+    return np.where(tables.is_new & is_tapered, np.searchsorted(bores, tables.diameter), ANY_WIDTH)

@@ -11,6 +11,7 @@ from wdn.model.arrays import Bools, Floats, Ints
 
 LEVELS = 1024
 """Heads are rounded to this many levels between the lowest need and the highest supply."""
+ANY_WIDTH = -1
 
 
 class Graph(NamedTuple):
@@ -25,6 +26,8 @@ class Graph(NamedTuple):
     source_head: Floats
     floor: float
     level_height: float
+    width: Ints
+    """By link and option: the rank of a new pipe's bore under the taper rule, or `ANY_WIDTH`."""
 
 
 class Forest(NamedTuple):
@@ -86,57 +89,61 @@ def size_forest(
 ) -> None:
     """Choose an option for each link of the forest. `loss` and `price` are by link and option.
 
-    `beyond[node, level]` becomes the least cost of all that a node feeds if it has that head,
-    counting `penalty` for each metre that a junction lacks.
+    `beyond[node, width, level]` becomes the least cost of all that a node feeds if it has that
+    head, counting `penalty` for each metre that a junction lacks. Under the taper rule, no pipe
+    that it feeds may have a greater `Graph.width` than that.
     """
+    widths = beyond.shape[1]
     for node in forest.nodes:
         lacking = np.float32(penalty * (graph.least_head[node] - graph.floor))
-        per_level, row = np.float32(penalty * graph.level_height), beyond[node]
-        for level in range(LEVELS):
-            row[level] = max(lacking - per_level * np.float32(level), np.float32(0))
+        per_level = np.float32(penalty * graph.level_height)
+        for width in range(widths):
+            row = beyond[node, width]
+            for level in range(LEVELS):
+                row[level] = max(lacking - per_level * np.float32(level), np.float32(0))
     best = np.empty(LEVELS, dtype=np.float32)
     for index in range(len(forest.nodes) - 1, -1, -1):
         node, link = forest.nodes[index], forest.feed[index]
         parent = graph.start[link] + graph.end[link] - node
-        if not graph.is_source[parent]:
-            per_metre = (1 if graph.end[link] == node else -1) / graph.level_height
-            _best_by_level(beyond[node], loss[link], per_metre, price[link], best)
-            total = beyond[parent]
+        per_metre = (1 if graph.end[link] == node else -1) / graph.level_height
+        for level in range(LEVELS):
+            best[level] = np.inf
+        for width in range(0 if graph.is_source[parent] else widths):
+            for option in range(price.shape[1]):
+                if graph.width[link, option] in (width, ANY_WIDTH):
+                    drop = loss[link, option] * per_metre
+                    _offer(beyond[node, width], drop, price[link, option], best)
+            total = beyond[parent, width]
             for level in range(LEVELS):
                 total[level] += best[level]
 
-    head = graph.source_head.copy()
+    head, allowed = graph.source_head.copy(), np.full(len(graph.is_source), widths - 1)
     for index in range(len(forest.nodes)):
         node, link = forest.nodes[index], forest.feed[index]
-        arriving = head[graph.start[link] + graph.end[link] - node]
+        parent = graph.start[link] + graph.end[link] - node
         sign, least = 1 if graph.end[link] == node else -1, np.inf
         for option in range(price.shape[1]):
-            left = arriving - sign * loss[link, option]
+            width = graph.width[link, option]
+            width = allowed[parent] if width == ANY_WIDTH else width
+            left = head[parent] - sign * loss[link, option]
             height = (left - graph.floor) / graph.level_height
             level = int(min(height + 0.5, LEVELS - 1)) if height > 0 else 0  # also for NaN
-            cost = price[link, option] + beyond[node, level] + penalty * max(graph.floor - left, 0)
-            if cost < least:
-                least, chosen[link], head[node] = cost, option, left
+            cost = price[link, option] + beyond[node, width, level]
+            cost += penalty * max(graph.floor - left, 0)
+            if cost < least and width <= allowed[parent]:
+                least, chosen[link], head[node], allowed[node] = cost, option, left, width
 
 
 @inlined
-def _best_by_level(
-    beyond: NDArray[np.float32],
-    loss: Floats,
-    levels_a_metre: float,
-    price: Floats,
-    best: NDArray[np.float32],
+def _offer(
+    beyond: NDArray[np.float32], drop: float, price: float, best: NDArray[np.float32]
 ) -> None:
-    """The least cost of a link and all that it feeds, for each head at its inlet."""
-    for level in range(LEVELS):
-        best[level] = np.inf
-    for option in range(len(price)):
-        drop = loss[option] * levels_a_metre
-        if price[option] == np.inf or not abs(drop) < LEVELS - 1:
-            continue
-        shift, cost = round(drop), np.float32(price[option])
-        inlet, outlet = best[max(shift, 0) :], beyond[max(-shift, 0) :]
-        for level in range(LEVELS - abs(shift)):
-            inlet[level] = min(inlet[level], outlet[level] + cost)
-        for level in range(LEVELS + shift, LEVELS):
-            best[level] = min(best[level], beyond[LEVELS - 1] + cost)
+    """Lower `best`, for each head at a link's inlet, to the cost of an option and all it feeds."""
+    if price == np.inf or not abs(drop) < LEVELS - 1:
+        return
+    shift, cost = round(drop), np.float32(price)
+    inlet, outlet = best[max(shift, 0) :], beyond[max(-shift, 0) :]
+    for level in range(LEVELS - abs(shift)):
+        inlet[level] = min(inlet[level], outlet[level] + cost)
+    for level in range(LEVELS + shift, LEVELS):
+        best[level] = min(best[level], beyond[LEVELS - 1] + cost)

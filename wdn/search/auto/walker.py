@@ -1,5 +1,7 @@
 """Annealing in long strides: walk on a forecast, then go as far as true scores bear it out."""
 
+import math
+
 import numpy as np
 
 from wdn.model.arrays import Design, Designs, Floats
@@ -7,14 +9,12 @@ from wdn.model.scores import Column, Objective, Scores
 from wdn.search.auto.forecast_walk import COST, ENERGY, MEASURE, MOVES, VIOLATION, Aim
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import Strategy
-from wdn.search.auto.moves import mean_cost
 from wdn.search.auto.outlook import STOPS, Outlook
 from wdn.search.random_streams import new_stream
 
 HEAT_A_MOVE = 0.6
 """The share of the temperature by which each move may truly make things worse."""
 PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
-FEASIBLE_SHARE = 0.5
 LEAST_MEASURE = 1e-4
 LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 20.0
 PATIENCE = 15
@@ -28,7 +28,7 @@ MENDING_POWER = 0.2
 class Walker:
     """Its penalty, its stride and its lessons last from one walk to the next.
 
-    Temperatures and the penalty are in units of the mean cost of a decision.
+    Temperatures and the penalty are in units of the mean cost of a work.
     """
 
     design: Design
@@ -40,7 +40,7 @@ class Walker:
         self._forecaster, self._objective, self._stream = forecaster, objective, new_stream(rng)
         self._junctions = forecaster.junctions(objective)
         self._outlook: Outlook | None = None
-        self._stride = max(len(forecaster.layout.counts) / 200, 2.0)
+        self._stride = max(len(forecaster.layout.counts) * (forecaster.tries / 150) ** 2, 2.0)
         longest = LONGEST_ON_FRONT if objective == Objective.FRI else LONGEST_STRIDE
         self._longest = max(longest, self._stride)
         self._penalty = self._other_penalty = 3.0
@@ -51,6 +51,8 @@ class Walker:
         self._steps_outside = 0
         self.least_cost = 0.003 * float(forecaster.layout.cost.max(axis=1).sum()) + 1e-9
         """Is added where costs are compared by their ratio, as a design may cost nothing."""
+        paid = forecaster.layout.cost[forecaster.layout.cost > 0]
+        self._small_work = float(np.median(paid)) if paid.size else 1.0
         self.tolerated = 0.0
         """The violation that goes unpunished."""
 
@@ -58,9 +60,9 @@ class Walker:
         self._refuge, self._steps_outside = None, 0
         self._go(design, scores)
 
-    def insist(self) -> None:
+    def insist(self, penalty: float) -> None:
         """Put the limits before the cost, until they are met."""
-        self._penalty = self._other_penalty = GREATEST_PENALTY / 10
+        self._penalty = self._other_penalty = min(penalty, GREATEST_PENALTY)
 
     def _go(self, design: Design, scores: Scores) -> None:
         self.design, self.scores, self._outlook = design.copy(), scores, None
@@ -78,13 +80,13 @@ class Walker:
         outlook = self._outlook
         value = worth * (cost + self.least_cost)
         reward = float(value / max(measure, LEAST_MEASURE))
-        scale = mean_cost(max(cost, value / 2), self._forecaster.layout)
+        scale, heat_scale = self._scales(max(cost, value / 2))
         aim = Aim(
             penalty=self._penalty * scale,
             tank_weight=self._other_penalty / self._penalty,
             tolerated=float(self.tolerated),
             reward=reward * outlook.measure_scale,
-            temperature=float(heat * scale),
+            temperature=float(heat * heat_scale),
             softness=float(softness),
         )
         friction_price = 0.0
@@ -104,6 +106,13 @@ class Walker:
             both = Scores(np.vstack([self.scores.table, scores.table]))
             self._advance(aim, reward, np.vstack([self.design, designs]), both, foreseen)
         self._drift()
+
+    def _scales(self, cost: float) -> tuple[float, float]:
+        """The mean cost of a work, and less for heat where most pipes are left as they are."""
+        prices = self._forecaster.layout.cost
+        works = np.count_nonzero(prices[np.arange(len(prices)), self.design]) + 1
+        mean = float((cost + self._small_work) / works)
+        return mean, mean * math.sqrt(works / (len(prices) + 1))
 
     def _measure(self, scores: Scores) -> Floats:
         if self._objective not in FORESEEN:
@@ -162,5 +171,5 @@ class Walker:
 
 
 def _drifted(penalty: float, broken: bool) -> float:
-    penalty *= PENALTY_DRIFT ** (2 * FEASIBLE_SHARE if broken else -2 * (1 - FEASIBLE_SHARE))
+    penalty *= PENALTY_DRIFT ** (1 if broken else -1)
     return min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from wdn.model.arrays import Floats
-from wdn.model.scores import Objective
+from wdn.model.arrays import Design, Floats
+from wdn.model.scores import Objective, Scores
 from wdn.search.auto.economic import largest_sound
 from wdn.search.auto.forecaster import Forecaster
 from wdn.search.auto.island import Strategy
@@ -25,8 +25,24 @@ TOP_WORTH, SURPLUS_WORTH = 20.0, 500.0
 """At the dear end: of FRI, and of a surplus of pressure, which rises up to the largest pipes."""
 SLIDE, SLIDES = 12.0, 0.5
 """After annealing, the worth slides by this factor each way, in this share of the steps."""
+MENDING_PENALTY, FIRM_PENALTY = 400.0, 1000.0
+MENDING_PACE = 0.7
+"""The share of the violation that two steps may leave."""
 FIRST_SHARE = 0.55
 LARGE_HEAT = 0.2
+
+
+def mend(
+    forecaster: Forecaster, rng: np.random.Generator, design: Design, scores: Scores
+) -> Strategy[None]:
+    """Add the works that bring a design within the limits, for as long as that gains ground."""
+    walker = Walker(forecaster, Objective.COST, rng)
+    walker.start(design, scores)
+    before = [np.inf, np.inf]
+    while 0 < (violation := walker.scores.violation[0]) < MENDING_PACE * before[-2]:
+        walker.insist(MENDING_PENALTY * 3 ** (len(before) - 2))
+        before.append(violation)
+        yield from walker.step(COLD)
 
 
 def walk_to_least_cost(
@@ -40,8 +56,8 @@ def walk_to_least_cost(
         walker.tolerated = 0.0
         mending = next(mendings) % 3 if search.best.violation > 0 else None
         if mending == 0:
-            yield from _start_at_largest(search, walker)
-            walker.insist()
+            yield from _start_at(walker, largest_sound(search.study))
+            walker.insist(FIRM_PENALTY)
         elif mending == 2:
             misses = search.near_misses
             walker.tolerated = misses.tolerated
@@ -86,7 +102,7 @@ def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator
     for turn in itertools.count():
         hot, steps = _any_heat(rng), _steps(FRONT_GROWTH ** min(2 * turn, 100))
         if is_surplus and turn % 2 == 0:
-            yield from _start_at_largest(search, walker)
+            yield from _start_at(walker, largest_sound(search.study))
             hot *= LARGE_HEAT
         else:  # the first dear designs are only large, and no start for FRI
             _start_on_front(search, walker, worth if turn else 0.0)
@@ -94,10 +110,10 @@ def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator
         yield from _slide(search, walker, worth, worth / SLIDE, steps)
 
 
-def _start_at_largest(search: Search, walker: Walker) -> Strategy[None]:
-    largest = largest_sound(search.study)[None, :]
-    scores = yield largest
-    walker.start(largest[0], scores)
+def _start_at(walker: Walker, design: Design) -> Strategy[None]:
+    designs = design[None, :].copy()
+    scores = yield designs
+    walker.start(designs[0], scores)
 
 
 def _start_on_front(search: Search, walker: Walker, worth: float) -> None:
