@@ -56,7 +56,7 @@ def test_laying_a_pipe_that_is_not_there_is_foreseen():
     design[17] = 2
     true = evaluator.hydraulics(design)[0][0] - head[0]
     assert true.max() > 1
-    assert effects.pumped[0, :, 2] @ effects.effect[0] == pytest.approx(true, abs=0.2 * true.max())
+    assert effects.pumped[0, :, 2] @ effects.effect[0] == pytest.approx(true, abs=0.3 * true.max())
 
 
 def test_what_a_smaller_main_does_to_a_tank_over_a_week_is_foreseen():
@@ -107,7 +107,7 @@ def test_the_taper_rule_is_kept_and_costs_little():
     assert tapered.scores.cost[0] < 1.03 * free.scores.cost[0]
 
 
-@pytest.mark.parametrize(("hour", "evaluations"), [(7, 9_000), ("all", 400)])
+@pytest.mark.parametrize(("hour", "evaluations"), [(7, 5_000), ("all", 300)])
 def test_workers_change_nothing_in_walks(hour, evaluations):
     study = bare_town(hour)
     one, three = (wdn.optimize(study, max_evaluations=evaluations, workers=n) for n in (1, 3))

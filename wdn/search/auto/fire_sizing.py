@@ -10,7 +10,7 @@ from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.moments import Trials
 from wdn.model.arrays import Bools, Design, Floats, Ints
 from wdn.search.auto.conditions import conditions_of
-from wdn.search.auto.economic import size_economically
+from wdn.search.auto.economic import plain_starts, size_economically
 from wdn.search.auto.island import Strategy
 from wdn.search.auto.probes import Probes, probe
 from wdn.search.auto.response import Response
@@ -47,8 +47,10 @@ def size_for_fires(evaluator: Evaluator) -> Strategy[bool]:
 def _for_everyday_demand(evaluator: Evaluator) -> Design:
     study = evaluator.study
     calm = Evaluator(study.revised(fire=None, min_burst_share=None), evaluator.threads.count)
-    sizing = size_economically(calm)
-    found: list[tuple[float, float, list[int]]] = []
+    starts = plain_starts(calm.study)
+    scores = calm.evaluate(starts)
+    found = list(zip(scores.violation, scores.cost, starts.tolist(), strict=True))
+    sizing = size_economically(calm, starts, scores)
     designs = next(sizing)
     with suppress(StopIteration):
         while True:
