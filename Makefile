@@ -4,15 +4,22 @@ PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 py
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 LOWEST := build/lowest
+WORKERS := --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: run test lint format check-wheel check-git test-lowest
+.PHONY: run test test-slow lint format check-wheel check-git test-lowest
 
 # Start the dashboard. Options go in ARGS, as in: make run ARGS="--port 8600"
 run: .venv/has-wdn
 	$(BIN)/wdn app $(ARGS)
 
 test: .venv/has-tools
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m tests.precompile
+	$(BIN)/python -m pytest -m "not slow" $(WORKERS) $(ARGS)
+
+# Long searches and sweeps, other people's models, and the kernel on a generic processor.
+test-slow: .venv/has-tools
+	$(BIN)/python -m tests.precompile
+	$(BIN)/python -m pytest -m slow $(WORKERS) $(ARGS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .
@@ -33,7 +40,8 @@ test-lowest: .venv/has-tools
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct --editable ".[dev]"
-	$(LOWEST)/bin/python -m pytest $(ARGS)
+	$(LOWEST)/bin/python -m tests.precompile
+	$(LOWEST)/bin/python -m pytest $(WORKERS) $(ARGS)
 
 .venv/has-pip:
 	$(if $(PYTHON),,$(error wdn needs Python 3.11 or later. Install it, or name it: make PYTHON=/path/to/python))
