@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import wdn
 from wdn.evaluation.evaluator import Evaluator
+from wdn.model.measures import Objective
 from wdn.search.compiling import compile_all
 from wdn.search.registry import OPTIMIZERS
 
@@ -22,7 +23,7 @@ def searches():
     compile_all(study)
     for optimizer in OPTIMIZERS.values():
         optimizer().warm_up()
-    compile_all(study, wdn.Objective.BURST)
+    compile_all(study, Objective.BURST)
 
 
 if __name__ == "__main__":
