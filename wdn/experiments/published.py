@@ -50,5 +50,4 @@ def _limits(bounds: Bounds) -> dict[str, bytes]:
 
 @cache
 def _paper_problem(sample: str, preset: str) -> tuple[object, ...]:
-    study, revise = load_study(sample), PRESETS[preset].revise
-    return _problem(revise(study) if revise else study)
+    return _problem(PRESETS[preset].revise(load_study(sample)))
