@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.fri_fronts import fri_front
 from wdn.experiments.plan import plan_experiment
 from wdn.experiments.runner import run_experiment
-from wdn.io.studies.load import load_study
+from wdn.loading.load import load_study
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.search.hypervolume import hypervolume_ratio

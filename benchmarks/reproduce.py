@@ -14,7 +14,7 @@ from wdn.experiments.runner import Results, run_experiment
 from wdn.experiments.statistics import merged_front, summary_table
 from wdn.experiments.store import TrialStore
 from wdn.experiments.trial import Trial
-from wdn.io.studies.load import load_study
+from wdn.loading.load import load_study
 from wdn.model.scores import Objective
 from wdn.search.compromise import young
 from wdn.search.hypervolume import hypervolume_ratio

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from wdn.experiments.plan import Configuration, Experiment
-from wdn.io.studies.load import load_study
+from wdn.loading.load import load_study
 from wdn.model.limits import Bounds
 from wdn.model.study import Study
 from wdn.search.published.presets import PRESETS
