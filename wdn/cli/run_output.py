@@ -10,7 +10,7 @@ from wdn.cli import display
 from wdn.cli.terminal import Plain, console, print_table, say
 from wdn.cli.worth_output import hydrants_as_json, print_hydrants, print_worth
 from wdn.evaluation.simulation import simulate
-from wdn.io.tables.exports import millimetres
+from wdn.io.tables.exports import millimetres, row_names
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
 from wdn.model.measures import MEASURES, Column, Objective
@@ -123,11 +123,7 @@ def print_run(run: Run, units: UnitSystem) -> None:
 
 
 def _role(run: Run, index: int) -> str:
-    if index == run.cheapest:
-        return "cheapest feasible" if run.feasible else "least violating"
-    if index == run.compromise:
-        return "compromise"
-    return "most reliable" if index == len(run.designs) - 1 else ""
+    return row_names(run).get(index, "most reliable" if index == len(run.designs) - 1 else "")
 
 
 def _print_front(run: Run, units: UnitSystem) -> None:

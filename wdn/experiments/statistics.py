@@ -14,6 +14,7 @@ from wdn.experiments.plan import Configuration
 from wdn.experiments.published import published_figures
 from wdn.experiments.runner import Results
 from wdn.experiments.trial import Trial
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.hypervolume import hypervolume_ratio, non_dominated
@@ -149,8 +150,7 @@ def _cost_at(trial: Trial, evaluations: np.ndarray) -> np.ndarray:
 
 def merged_front(results: Results, labels: Sequence[str] | None = None) -> pd.DataFrame:
     """The designs that no run of these configurations beat, with who found each first."""
-    objective = results.experiment.objective
-    sign = -1 if objective == Objective.DEFICIT else 1
+    sign = MEASURES[results.experiment.objective].sense
     entries = [
         (point, label, trial.seed, design)
         for label, trial in _all_trials(results)

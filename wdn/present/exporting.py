@@ -9,6 +9,7 @@ import numpy as np
 from wdn.evaluation.compliance import compliance
 from wdn.evaluation.emergency_checks import epanet_finds
 from wdn.evaluation.judged_run import JudgedRun
+from wdn.evaluation.metrics import MEASURE_FORMS
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.atomic import write_atomically
 from wdn.io.gis import geojson
@@ -19,6 +20,7 @@ from wdn.io.tables.exports import Table
 from wdn.io.tables.writing import workbook_bytes
 from wdn.model.arrays import Design
 from wdn.model.errors import InputError
+from wdn.model.measures import Objective
 from wdn.model.run import Run
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.solution import Solver
@@ -133,7 +135,8 @@ def _summary(simulation: Simulation, run: Run | None) -> Table:
     study, scores = simulation.study, Scores(simulation.scores[None])
     facts: dict[str, object]
     facts = {"study": study.name, "currency": study.brief.currency, "feasible": simulation.feasible}
-    facts |= {name: scores.measure(each)[0] for each, name in exports.SCORE_HEADINGS.items()}
+    measured = (Objective.COST, *MEASURE_FORMS)
+    facts |= {exports.score_heading(each): scores.measure(each)[0] for each in measured}
     if simulation.energy_cost is not None:
         facts |= {"capital_cost": simulation.capital_cost, "energy_cost": simulation.energy_cost}
     if notes := rejection_notes(simulation):

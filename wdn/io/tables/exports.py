@@ -6,24 +6,15 @@ from typing import Any
 from wdn.io.tables.quantities import bill_of_quantities
 from wdn.io.tables.writing import csv_bytes
 from wdn.model.arrays import Design, Designs
-from wdn.model.measures import known_measures
+from wdn.model.measures import MEASURES, known_measures
 from wdn.model.run import Run
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
-from wdn.model.units import MILLIMETRE
-from wdn.model.works import list_of_works
-from wdn.model.works import schedule as schedule
+from wdn.model.units import MILLIMETRE, SI
+from wdn.model.works import list_of_works, schedule
 
 Table = list[list[Any]]
 """The headings, then the rows."""
-
-SCORE_HEADINGS = {
-    Objective.COST: "cost",
-    Objective.FRI: "fri",
-    Objective.NETWORK_RESILIENCE: "network_resilience",
-    Objective.TODINI: "todini",
-    Objective.DEFICIT: "deficit_m",
-}
 
 
 def millimetres(diameter: float) -> float:
@@ -107,9 +98,8 @@ def designs_table(
         ]
         for decision in study.decisions
     ]
-    has_burst = Objective.BURST in known_measures(objective, study.brief)
-    shown = SCORE_HEADINGS | ({Objective.BURST: "burst"} if has_burst else {})
-    headings = ["design", "name", *shown.values(), "feasible"]
+    shown = [Objective.COST, *known_measures(objective, study.brief)]
+    headings = ["design", "name", *map(score_heading, shown), "feasible"]
     table: Table = [headings + [f"{decision.name} (mm)" for decision in study.decisions]]
     measures = [scores.measure(each) for each in shown]
     for row, (design, feasible) in enumerate(zip(designs.tolist(), scores.feasible, strict=True)):
@@ -119,10 +109,21 @@ def designs_table(
     return table
 
 
-def front_table(run: Run) -> Table:
+def score_heading(objective: Objective) -> str:
+    measure = MEASURES[objective]
+    unit = measure.unit(SI)
+    return f"{measure.key}_m" if unit and unit.symbol == "m" else measure.key
+
+
+def row_names(run: Run) -> dict[int, str]:
+    """What files and the command line call the notable designs of a front."""
     names = {} if run.compromise is None else {run.compromise: "compromise"}
     names[run.cheapest] = "cheapest feasible" if run.feasible else "least violating"
-    return designs_table(run.study, names, run.designs, run.scores, run.objective)
+    return names
+
+
+def front_table(run: Run) -> Table:
+    return designs_table(run.study, row_names(run), run.designs, run.scores, run.objective)
 
 
 def design_csv(study: Study, design: Design) -> bytes:

@@ -4,6 +4,7 @@ import altair as alt
 import pandas as pd
 
 from wdn.experiments.plan import Experiment
+from wdn.present.charts.axes import Scale
 from wdn.present.colors import BLUE, GREY, ORANGE
 from wdn.search.published.ga.optimizer import GeneticAlgorithm
 from wdn.ui import charts
@@ -120,11 +121,14 @@ def heat_map(cells: pd.DataFrame, more_is_better: bool) -> alt.LayerChart:
     return tiles + base.mark_text(color="#14202b", fontSize=14).encode(text="text:N")
 
 
-def fronts(each: pd.DataFrame, merged: pd.DataFrame, measure: str, currency: str) -> alt.LayerChart:
+def fronts(
+    each: pd.DataFrame, merged: pd.DataFrame, measure: Scale, currency: str
+) -> alt.LayerChart:
     """Each configuration's runs merged, over the line of the front of them all."""
     divisor, cost_title = charts.cost_scale(each["cost"].max(), currency)
     x = alt.X("cost:Q", title=cost_title, scale=alt.Scale(zero=False)).axis(tickCount=8)
-    y = alt.Y("measure:Q", title=measure, scale=alt.Scale(zero=False))
+    y = alt.Y("measure:Q", title=measure.title, scale=alt.Scale(zero=False))
+    each, merged = (t.assign(measure=t["measure"] / measure.divisor) for t in (each, merged))
     line = alt.Chart(merged[["measure"]].assign(cost=merged["cost"] / divisor))
     points = alt.Chart(each[["title", "measure"]].assign(cost=each["cost"] / divisor))
     legend = alt.Legend(title=None, columns=3)
@@ -139,6 +143,6 @@ def fronts(each: pd.DataFrame, merged: pd.DataFrame, measure: str, currency: str
         tooltip=[
             alt.Tooltip("title:N", title="Found by"),
             alt.Tooltip("cost:Q", title=cost_title, format=",.6~r"),
-            alt.Tooltip("measure:Q", title=measure, format=".4f"),
+            alt.Tooltip("measure:Q", title=measure.title, format=".4f"),
         ],
     )

@@ -24,7 +24,9 @@ from wdn.experiments.statistics import (
     summary_table,
 )
 from wdn.model.scores import Objective
-from wdn.present.wording import MEASURES, count, file_stem, money
+from wdn.model.units import SI
+from wdn.present.charts.axes import measure_scale
+from wdn.present.wording import count, file_stem, money
 from wdn.ui import charts
 from wdn.ui.experiments import plots
 from wdn.ui.experiments.replay import show_replay
@@ -182,7 +184,7 @@ def _fronts(results: Results) -> None:
         return
     objective = results.experiment.objective
     each = _titled(pd.concat(merged_front(results, [label]) for label in results.trials))
-    measure = MEASURES[objective].title + (" (m)" if objective == Objective.DEFICIT else "")
+    measure = measure_scale(objective, SI)
     with st.container(border=True):
         st.subheader("Merged fronts", anchor=False)
         charts.show(plots.fronts(each, merged, measure, _currency(results)), height=400)

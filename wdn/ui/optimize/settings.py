@@ -25,8 +25,8 @@ GOALS = {
     Objective.BURST: "Cost against the worst burst",
     Objective.NETWORK_RESILIENCE: "Cost against network resilience",
     Objective.TODINI: "Cost against Todini's resilience",
-    Objective.DEFICIT: "Cost against pressure deficit",
 }
+GOALS |= {each: f"Cost against {MEASURES[each].noun}" for each in Objective if each not in GOALS}
 LEAST_COST = "Finds the one cheapest design that meets every limit."
 TIMES = (2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
 MOST_EVALUATIONS = 10**12

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from wdn.model.arrays import Designs, Floats
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective, Scores
 from wdn.model.study import Study
 from wdn.search.published.bees.hive import Bees, Hive, HiveSettings
@@ -27,7 +28,7 @@ class Mohbmo(HiveSettings):
         "One hive lowers cost and one raises reliability; they swap queens to fill in the front."
     )
     objectives: ClassVar[frozenset[Objective]] = frozenset(
-        {Objective.FRI, Objective.NETWORK_RESILIENCE, Objective.TODINI, Objective.BURST}
+        objective for objective, measure in MEASURES.items() if measure.sense > 0
     )
 
     cost_warm_up: int = _iterations(100, "Cost warm-up (NWU1)", "Flights of the cost hive alone.")
