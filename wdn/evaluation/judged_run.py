@@ -8,9 +8,9 @@ import numpy as np
 from wdn.evaluation.following import completes, first_steps
 from wdn.evaluation.readings import Outcome
 from wdn.evaluation.standing import Standing, Violation, standings
-from wdn.model.arrays import Floats, read_only
+from wdn.model.arrays import Bools, Floats, read_only
 from wdn.model.limits import Bounds
-from wdn.model.network import State
+from wdn.model.network import Network, State
 from wdn.model.period import Change, Period, RunPlan
 from wdn.model.solution import Solution
 from wdn.model.study import Study
@@ -98,8 +98,12 @@ class JudgedRun:
 
 
 def lowest_pressures(outcome: Outcome, bounds: Bounds) -> Floats:
-    """At each step, over the junctions that ever draw water or have a least pressure."""
+    """At each step, over the junctions that are served."""
     network, period = outcome.study.network, outcome.period
-    served = (period.requested > 0).any(axis=0) | np.isfinite(bounds.min_pressure)
-    pressure = np.where(served & ~network.is_source, period.head - network.elevation, np.nan)
-    return np.fmin.reduce(pressure, axis=1)
+    counts = is_served(network, period.requested, bounds)
+    return np.fmin.reduce(np.where(counts, period.head - network.elevation, np.nan), axis=1)
+
+
+def is_served(network: Network, requested: Floats, bounds: Bounds) -> Bools:
+    """The junctions that ever draw water or have a least pressure. `requested` has a row a step."""
+    return ((requested > 0).any(axis=0) | np.isfinite(bounds.min_pressure)) & ~network.is_source

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.phrases import breach_text
 from wdn.model.overview import Overview, cost_fact
 from wdn.model.units import SI
@@ -11,9 +12,7 @@ if TYPE_CHECKING:
 
 
 def simulation_overview(result: "Simulation") -> Overview:
-    study, lowest = result.study, result.lowest_pressure
-    if result.run and result.run.converged:
-        lowest = float(result.run.lowest_pressures.min())
+    study, lowest = result.study, lowest_ever(result)
     is_step = result.run is None and result.seconds is not None
     facts = {
         "Time": f"hour {(result.seconds or 0) / 3600:g} of the run"

@@ -45,15 +45,6 @@ def with_the_model(simulation: Simulation) -> Runs:
     return runs
 
 
-def lowest_ever(simulation: Simulation) -> float | None:
-    """The lowest pressure of any consumer, in any load case and at any step."""
-    lows = np.array([case.lowest_pressure for case in simulation.cases], dtype=float)
-    lowest = np.fmin.reduce(
-        np.append(lows, simulation.run.lowest_pressures if simulation.run else [])
-    )
-    return None if np.isnan(lowest) else float(lowest)
-
-
 def worst_moment(simulation: Simulation) -> tuple[Simulation, str]:
     """The load case or the step to draw, and the words that follow "pressures" for it."""
     worst = simulation.violations[0] if simulation.violations else None

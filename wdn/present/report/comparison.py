@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design
 from wdn.model.run import Run
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
-from wdn.present.timeline import lowest_ever
 from wdn.whatif.worth import Worth, worth
 
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import streamlit as st
 
+from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.standing import Violation
 from wdn.model.selections import unsized_pipes
 from wdn.model.study import Study
-from wdn.present.timeline import lowest_ever
 from wdn.present.wording import count, violation_text
 from wdn.ui import meanwhile, state
 from wdn.ui.messages import bullets

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
+from wdn.evaluation.lowest import lowest_point
 from wdn.evaluation.phrases import clock, span
 from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
@@ -77,29 +78,22 @@ def reliability_card(run: Run, design: Design) -> Card:
 
 
 def pressure_card(simulation: Simulation | None) -> Card:
-    return Card("Lowest pressure", *(least_pressure(simulation) if simulation else (PENDING, "")))
+    value, place = lowest_pressure_text(simulation) if simulation else (PENDING, "")
+    return Card("Lowest pressure", value, place)
 
 
-def least_pressure(simulation: Simulation) -> tuple[str, str]:
-    """The lowest pressure at any time, and where it is, of the junctions with a limit."""
-    if not simulation.converged:
+def lowest_pressure_text(simulation: Simulation) -> tuple[str, str]:
+    """The lowest pressure at any time, and where it is."""
+    point = lowest_point(simulation) if simulation.converged else None
+    if point is None:
         return UNKNOWN, ""
-    network, moments = simulation.study.network, list(simulation.cases)
-    if simulation.run:
-        lowest = np.nan_to_num(simulation.run.lowest_pressures, nan=np.inf)
-        moments.insert(0, simulation.at_step(int(lowest.argmin())))
-    pressures = np.array([each.pressure for each in moments])
-    counted = np.array([np.isfinite(each.bounds.min_pressure) for each in moments])
-    counted = counted if counted.any() else np.broadcast_to(~network.is_source, counted.shape)
-    if not counted.any():
-        return UNKNOWN, ""
-    row, node = np.unravel_index(np.where(counted, pressures, np.inf).argmin(), pressures.shape)
-    moment = moments[row]
-    when = moment.case.name if moment.seconds is None else clock(moment.seconds)
-    place = f"at junction {network.nodes[node].id}{f', {when}' if len(moments) > 1 else ''}"
+    pressure, node, moment = point
+    place = f"at junction {simulation.study.network.nodes[node].id}"
+    if simulation.run or simulation.other_cases:
+        place += f", {moment.case.name if moment.seconds is None else clock(moment.seconds)}"
     if moment.solution.cut_off[node]:
         return "No water", place
-    return state.units().pressure.format(pressures[row, node]), place
+    return state.units().pressure.format(pressure), place
 
 
 def verdict_card(simulation: Simulation | None) -> Card:

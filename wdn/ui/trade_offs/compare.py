@@ -18,7 +18,7 @@ from wdn.present.worth import FIGURES, place_text
 from wdn.ui import meanwhile, state
 from wdn.ui.job_queue import Job
 from wdn.ui.results import selection
-from wdn.ui.results.figures import PENDING, cost_parts, least_pressure
+from wdn.ui.results.figures import PENDING, cost_parts, lowest_pressure_text
 from wdn.ui.results.worth import worth_of
 from wdn.ui.searches import is_dear
 from wdn.ui.text import escape
@@ -89,7 +89,7 @@ def _column(simulation: Simulation, trials: Trials | None) -> dict[str, str]:
     for name, amount in cost_parts(study, scores).items():
         column[f"of which {name}"] = money(amount, currency)
     column[meets_every_limit(study).capitalize()] = "yes" if simulation.feasible else "no"
-    column["Lowest pressure"] = " ".join(least_pressure(simulation))
+    column["Lowest pressure"] = " ".join(lowest_pressure_text(simulation))
     for figure in supported_figures(study):
         column[FIGURES[figure].title] = _plain(trials[0], figure) if trials else PENDING
     if trials and (failures := trials[1]) and failures.complete and len(failures.table):

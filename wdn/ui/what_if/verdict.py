@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
+from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.phrases import span
 from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import listing
 from wdn.model.limits import STATED_KINDS
 from wdn.model.scores import Objective
-from wdn.present.timeline import lowest_ever, served_shares
+from wdn.present.timeline import served_shares
 from wdn.present.wording import (
     MEASURES,
     UNKNOWN,
