@@ -10,12 +10,12 @@ from wdn.evaluation.simulation import simulate
 from wdn.io.gis import geojson
 from wdn.io.runs.run_file import SUFFIX
 from wdn.io.studies.load import files_of
-from wdn.model.errors import InputError
+from wdn.model.errors import InputError, counted
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.exporting import check_export_path, export
-from wdn.present.wording import count, money
+from wdn.present.wording import money
 from wdn.search.compiling import compile_all, compiling_note, is_compiled
 from wdn.search.optimization import optimize, set_up
 from wdn.search.published.presets import Setup
@@ -146,7 +146,7 @@ def _search(setup: Setup, args: argparse.Namespace) -> Run:
 def _standing(run: Run) -> str:
     cost = money(run.scores.cost[run.cheapest], run.study.brief.currency)
     best = f"cheapest {cost}" if run.feasible else "none feasible yet"
-    return f"{count(run.evaluations, 'design')}, {best}"
+    return f"{counted(run.evaluations, 'design')}, {best}"
 
 
 def _warnings(run: Run) -> list[str]:

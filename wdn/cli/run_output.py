@@ -13,13 +13,14 @@ from wdn.evaluation.simulation import simulate
 from wdn.io.tables.exports import millimetres, row_names
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
+from wdn.model.errors import counted
 from wdn.model.measures import MEASURES, Column, Objective
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.model.units import UnitSystem
 from wdn.model.works import list_of_works
 from wdn.present import summary
-from wdn.present.wording import count, measure, money, percent
+from wdn.present.wording import measure, money, percent
 from wdn.whatif.whole_day import FAILS_IN_RUN
 
 FRONT_ROWS = 12
@@ -191,4 +192,4 @@ def _print_works(study: Study, design: Design, role: str, units: UnitSystem) -> 
     headers = ["Pipe", "From", "To", "Work", "Size", *sized]
     print_table(f"The {role} design: list of works", headers, rows, left=range(5))
     if left:
-        say(f"Nothing is done to {count(left, 'other pipe')} in play.")
+        say(f"Nothing is done to {counted(left, 'other pipe')} in play.")

@@ -15,13 +15,14 @@ from wdn.experiments.statistics import (
     published_target,
     runs_table,
 )
+from wdn.model.errors import counted
 from wdn.model.network import EPANET_HAZEN_WILLIAMS
-from wdn.present.wording import UNKNOWN, count, duration, money
+from wdn.present.wording import UNKNOWN, duration, money
 
 
 def budget_text(experiment: Experiment) -> str:
     budget = experiment.budget
-    limits = [count(budget.evaluations, "evaluation")] if budget.evaluations else []
+    limits = [counted(budget.evaluations, "evaluation")] if budget.evaluations else []
     return " or ".join(limits + ([f"{budget.seconds:g} s"] if budget.seconds else []))
 
 
@@ -51,7 +52,7 @@ def long_experiment_text(experiment: Experiment) -> str:
     """For the command line, whose defaults do not depend on the study."""
     race = " ".join(f"--algorithm {name}" for name in SHORT_RACE.configurations)
     return (
-        f"This is a long experiment, which may take hours: {count(experiment.total_runs, 'run')} "
+        f"This is a long experiment, which may take hours: {counted(experiment.total_runs, 'run')} "
         f"of {budget_text(experiment)}. Ctrl-C stops it and keeps the finished runs. For a first "
         f"impression, use: {race} --runs {SHORT_RACE.runs} "
         f"--time-limit {SHORT_RACE.seconds:g}"
@@ -60,7 +61,7 @@ def long_experiment_text(experiment: Experiment) -> str:
 
 def first_release_text(results: Results) -> str:
     return (
-        f"The first release of wdn made {count(results.from_first_release, 'run')} of these. Its "
+        f"The first release of wdn made {counted(results.from_first_release, 'run')} of these. Its "
         "limits and its automatic search have been corrected since, so run them afresh before "
         "you rely on them."
     )
@@ -77,7 +78,7 @@ def target_text(results: Results) -> str:
 
 
 def progress_text(results: Results) -> str:
-    done = f"{results.done:,} of {count(results.experiment.total_runs, 'run')}"
+    done = f"{results.done:,} of {counted(results.experiment.total_runs, 'run')}"
     left = results.seconds_left
     return f"{done}, about {duration(left)} left" if left else done
 
@@ -103,7 +104,7 @@ def verdict(results: Results) -> str:
         claim += " of those that were feasible most often"
     exact = [each.label for each in results.experiment.configurations if each.deterministic]
     if close := close_rivals(runs, column, leader, exact):
-        return f"{claim}, but these runs cannot tell it from {count(close, 'other')}."
+        return f"{claim}, but these runs cannot tell it from {counted(close, 'other')}."
     return f"{claim}, by more than chance explains." if len(means) > 1 else f"{claim}."
 
 

@@ -20,7 +20,6 @@ from wdn.io.tables.exports import Table
 from wdn.io.tables.writing import workbook_bytes
 from wdn.model.arrays import Design
 from wdn.model.errors import InputError
-from wdn.model.measures import Objective
 from wdn.model.run import Run
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.solution import Solver

@@ -1,20 +1,13 @@
 """What a run found, in plain sentences."""
 
-from wdn.model.measures import Objective
+from wdn.model.errors import counted
+from wdn.model.measures import MEASURES, Objective
 from wdn.model.network import Network
 from wdn.model.run import Ending, Run
 from wdn.model.solution import Solver
 from wdn.model.units import SI, UnitSystem
 from wdn.present.landmarks import needs_no_works
-from wdn.present.wording import (
-    MEASURES,
-    count,
-    duration,
-    measure,
-    meets_every_limit,
-    money,
-    percent,
-)
+from wdn.present.wording import duration, measure, meets_every_limit, money, percent
 from wdn.present.worth import FIGURES
 from wdn.search.compromise import best_for_budget, next_step
 from wdn.whatif.worth import Figure
@@ -89,7 +82,7 @@ def _change(run: Run, before: int, after: int, units: UnitSystem) -> str:
 
 
 def effort(run: Run) -> str:
-    tried = f"{count(run.evaluations, 'design')} tried in {duration(run.seconds)}"
+    tried = f"{counted(run.evaluations, 'design')} tried in {duration(run.seconds)}"
     return f"{tried}, until it was stopped." if run.ending == Ending.CANCELLED else f"{tried}."
 
 
@@ -108,7 +101,7 @@ def agreement(run: Run) -> str:
         return "These figures are EPANET's own."
     if run.check is None or not run.check.designs:
         return "EPANET has not checked these designs."
-    solved = f"EPANET solved {count(run.check.designs, 'design')} again"
+    solved = f"EPANET solved {counted(run.check.designs, 'design')} again"
     if run.check.disagreements:
         return f"{solved} and does not agree."
     millimetres = max(run.check.head_difference * 1000, 0.1)

@@ -6,6 +6,7 @@ from collections import Counter
 
 from wdn.evaluation.phrases import breach_text, hour_name
 from wdn.evaluation.standing import Violation
+from wdn.model.errors import counted
 from wdn.model.measures import MEASURES, Objective, find_objective
 from wdn.model.moment import varies
 from wdn.model.network import Network
@@ -46,10 +47,15 @@ def _significant(value: float, digits: int) -> str:
     return f"{value:.{min(decimals, 6)}f}"
 
 
-def percent(share: float) -> str:
-    if abs(share) >= 0.095 or share == 0:
-        return f"{share:,.0%}"
-    return f"{_significant(100 * share, 2).rstrip('0').rstrip('.')}%"
+def percent(share: float, decimals: int = 0) -> str:
+    """A little never reads as nothing, nor nearly all as all."""
+    if not math.isfinite(share):
+        return UNKNOWN
+    if 0 < abs(share) < 0.095:
+        return f"{_significant(100 * share, 2).rstrip('0').rstrip('.')}%"
+    if 0.995 <= share < 0.99995:
+        return f"{min(share, 0.999):.1%}"
+    return f"{share:,.{decimals}%}".replace(".0%", "%")
 
 
 def duration(seconds: float) -> str:
@@ -61,14 +67,10 @@ def duration(seconds: float) -> str:
     return f"{minutes} min {rest} s".removeprefix("0 min ").removesuffix(" 0 s")
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def parts_of(network: Network) -> str:
     """As "6 junctions, 1 reservoir, 8 pipes"."""
     kinds = Counter([node.kind for node in network.nodes] + [link.kind for link in network.links])
-    return ", ".join(count(number, kind) for kind, number in kinds.items())
+    return ", ".join(counted(number, kind) for kind, number in kinds.items())
 
 
 def violation_text(violation: Violation, study: Study, units: UnitSystem = SI) -> str:
@@ -87,7 +89,7 @@ def limit_scope(study: Study) -> str:
 
 
 def meets_every_limit(study: Study) -> str:
-    eased = f" (eased at {count(len(study.brief.eased), 'junction')})" * bool(study.brief.eased)
+    eased = f" (eased at {counted(len(study.brief.eased), 'junction')})" * bool(study.brief.eased)
     return f"meets every limit{eased}{limit_scope(study)}"
 
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from wdn.model.errors import listing
+from wdn.model.errors import counted, listing
 from wdn.model.limit_kinds import Quantity
 from wdn.model.measures import MEASURES, Objective
 from wdn.model.units import SI, Unit, UnitSystem
-from wdn.present.wording import UNKNOWN, count, money, percent
+from wdn.present.wording import UNKNOWN, money, percent
 from wdn.whatif.growth import MOST_GROWTH
 from wdn.whatif.worth import Figure, Worth
 
@@ -40,8 +40,7 @@ class Wording:
             return self.unit(units).format(value)
         if math.isinf(value):
             return f"over {MOST_GROWTH:.0%}"
-        # Never "100%" for a share that leaves somebody short.
-        return f"{min(value, 0.999):.1%}" if 0.995 <= value < 0.99995 else f"{value:.0%}"
+        return percent(value)
 
 
 FIGURES = {
@@ -138,7 +137,7 @@ def burst_text(worth: Worth) -> str | None:
     names = listing(junction for junction, _ in worth.short)
     return (
         f"The worst burst is of pipe {worth.burst_pipe}. It leaves "
-        f"{count(len(worth.short), 'junction')} short: {names}."
+        f"{counted(len(worth.short), 'junction')} short: {names}."
     )
 
 

@@ -6,11 +6,13 @@ import streamlit as st
 from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
+from wdn.model.errors import counted
+from wdn.model.measures import MEASURES
 from wdn.model.run import Run
 from wdn.model.scores import Objective
 from wdn.present import summary
 from wdn.present.landmarks import needs_no_works, origin, position, recommended
-from wdn.present.wording import MEASURES, UNSETTLED, count, limit_scope, money
+from wdn.present.wording import UNSETTLED, limit_scope, money
 from wdn.present.worth import buys_nothing
 from wdn.ui import browser, frame, state
 from wdn.ui.map.day import show_day
@@ -95,7 +97,7 @@ def _advice(run: Run, comparison: Comparison | None) -> str:
         advice += f" only if the {noun} matters to you, and otherwise the cheapest, at {least}"
     elif run.chosen != run.cheapest:
         advice += ", where saving and reliability get an equal say"
-    pipes = count(sum(len(decision.pipes) for decision in study.decisions), "pipe")
+    pipes = counted(sum(len(decision.pipes) for decision in study.decisions), "pipe")
     return f"For the {pipes} of {study.name}{limit_scope(study)}, {advice}."
 
 

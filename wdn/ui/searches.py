@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from wdn.evaluation.run_plan import WEEK
 from wdn.io.runs.folder import SavedRun
+from wdn.model.errors import counted
+from wdn.model.measures import MEASURES
 from wdn.model.run import Run
 from wdn.model.study import Study
-from wdn.present.wording import MEASURES, count, duration
+from wdn.present.wording import duration
 from wdn.search.background.messages import Progress, Request, Stage
 from wdn.search.background.pool import POOL
 from wdn.ui import hosting, jobs, state
@@ -77,7 +79,7 @@ def run_in_worker(request: Request, job: Job, after: list[Job | None]) -> Run:
         if isinstance(news, Stage):
             job.report(news.share, news.words)
         else:
-            tried = f"{count(news.evaluations, 'design')} tried in {duration(news.seconds)}."
+            tried = f"{counted(news.evaluations, 'design')} tried in {duration(news.seconds)}."
             job.report(news.share, tried, news.snapshot)
 
     return POOL.search(request, report, job.cancel)

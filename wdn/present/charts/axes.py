@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective
 from wdn.model.units import UnitSystem
-from wdn.present.wording import MEASURES
 from wdn.present.worth import FIGURES
 from wdn.whatif.worth import Figure
 

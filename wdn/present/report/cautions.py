@@ -1,9 +1,10 @@
 """What a reader must know before trusting the design of a report."""
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.errors import counted
 from wdn.model.example_prices import EXAMPLE_CURRENCY, EXAMPLE_NOTE
 from wdn.model.run import EpanetCheck, Run
-from wdn.present.wording import UNSETTLED, count
+from wdn.present.wording import UNSETTLED
 from wdn.whatif.easing import eased_warnings
 from wdn.whatif.whole_day import design_warnings, simulation_warnings
 
@@ -19,7 +20,7 @@ def cautions(run: Run, simulation: Simulation, check: EpanetCheck | None) -> lis
     if check and check.disagreements:
         warnings.insert(0, "EPANET does not confirm this design: see the EPANET check below.")
     if study.brief.eased:
-        where = count(len(study.brief.eased), "junction")
+        where = counted(len(study.brief.eased), "junction")
         warnings.append(
             f"The least pressure is eased at {where}, where no sizing can meet it: see "
             "“Eased limits” below."

@@ -12,9 +12,8 @@ from wdn.experiments.plan import Experiment
 from wdn.experiments.presentation import conditions_text, progress_text
 from wdn.experiments.runner import Results, forget_results, run_experiment, stored_count
 from wdn.experiments.store import TrialStore, default_store_path
-from wdn.model.errors import InputError
+from wdn.model.errors import InputError, counted
 from wdn.model.study import Study
-from wdn.present.wording import count
 from wdn.search.compiling import compiling_note, is_compiled
 from wdn.ui import hosting, jobs, state
 from wdn.ui.experiments.results import show_results, show_standings
@@ -58,7 +57,7 @@ def _controls(study: Study, experiment: Experiment) -> None:
         if saved and st.button("Run afresh", disabled=busy, help="Forgets these saved runs first."):
             forget_results(experiment, store)
             pressed = True
-        st.caption(escape(f"{count(total, 'run')}{kept}. {conditions_text(experiment)}"))
+        st.caption(escape(f"{counted(total, 'run')}{kept}. {conditions_text(experiment)}"))
         scheduler = _scheduler()
     if not busy and is_long(experiment, total - saved):
         st.info(

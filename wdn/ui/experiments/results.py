@@ -23,10 +23,11 @@ from wdn.experiments.statistics import (
     runs_table,
     summary_table,
 )
+from wdn.model.errors import counted
 from wdn.model.scores import Objective
 from wdn.model.units import SI
 from wdn.present.charts.axes import measure_scale
-from wdn.present.wording import count, file_stem, money
+from wdn.present.wording import file_stem, money
 from wdn.ui import charts
 from wdn.ui.experiments import plots
 from wdn.ui.experiments.replay import show_replay
@@ -47,7 +48,7 @@ def show_results(results: Results, key: str) -> None:
     experiment = results.experiment
     if not results.complete:
         st.warning(
-            f"Stopped after {results.done:,} of {count(experiment.total_runs, 'run')}. "
+            f"Stopped after {results.done:,} of {counted(experiment.total_runs, 'run')}. "
             "The finished runs are kept: start it again to do the rest.",
             icon=":material/pause_circle:",
         )
@@ -190,7 +191,7 @@ def _fronts(results: Results) -> None:
         charts.show(plots.fronts(each, merged, measure, _currency(results)), height=400)
         st.caption(
             "Points are the best of each configuration's runs. The line joins the "
-            f"{count(len(merged), 'design')} that nothing beat."
+            f"{counted(len(merged), 'design')} that nothing beat."
         )
 
 

@@ -6,9 +6,9 @@ import streamlit as st
 
 from wdn.experiments.effort import SHORT_RACE, first_experiment
 from wdn.experiments.plan import GROUPS, MOST_RUNS, Experiment, plan_experiment, title_of
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective
 from wdn.model.study import Study
-from wdn.present.wording import MEASURES
 from wdn.search.published.presets import PRESETS
 from wdn.search.registry import OPTIMIZERS, make_optimizer
 from wdn.ui import forms, hosting

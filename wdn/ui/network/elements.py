@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from wdn.io.studies.sheets.sizes import roughness_heading, roughness_shown
 from wdn.io.tables.headings import ROUGHNESS
 from wdn.model.decisions import Decision
+from wdn.model.errors import counted
 from wdn.model.load_case import LoadCase
 from wdn.model.study import Study
 from wdn.model.units import Unit
-from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.network.editing import widget_key
 
@@ -74,7 +74,9 @@ def _load_case(study: Study, key: str) -> LoadCase:
 def _options(decision: Decision) -> str:
     number = len(decision.options)
     group = f", with group {decision.name}" if len(decision.pipes) > 1 else ""
-    return f"{count(number, 'option')}: {decision.label(0)} to {decision.label(number - 1)}{group}"
+    return (
+        f"{counted(number, 'option')}: {decision.label(0)} to {decision.label(number - 1)}{group}"
+    )
 
 
 def _show(names: dict[str, Any], figures: Figures, rest: dict[str, Any]) -> None:

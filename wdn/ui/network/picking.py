@@ -7,10 +7,9 @@ import streamlit as st
 
 from wdn.loading.lists import pipes_in
 from wdn.model import selections
-from wdn.model.errors import InputError, listing
+from wdn.model.errors import InputError, counted, listing
 from wdn.model.network import Network
 from wdn.present.map.works import size_text
-from wdn.present.wording import count
 from wdn.ui import state
 from wdn.ui.map.view import Clicked
 from wdn.ui.messages import show_problems
@@ -58,7 +57,7 @@ class Picks:
         if problems := st.session_state.pop(REFUSED, None):
             show_problems(problems)
         ids = selections.pipes_by_id(self.network, self.pipes)
-        picked = f"{count(len(ids), 'pipe')} picked: {listing(ids)}. " if ids else ""
+        picked = f"{counted(len(ids), 'pipe')} picked: {listing(ids)}. " if ids else ""
         words, button = st.columns([6, 1], vertical_alignment="center")
         words.caption(escape(f"{picked}Click a pipe on the map to add or drop it."))
         if ids:

@@ -11,11 +11,12 @@ from wdn.io.studies.load import at_hour
 from wdn.io.studies.sheets.settings import LAW_NAMES
 from wdn.io.studies.study_file import STUDY_FILE, study_to_toml
 from wdn.io.studies.workbook import write_workbook
+from wdn.model.errors import counted
 from wdn.model.moment import varies
 from wdn.model.study import Study
 from wdn.model.units import Unit
 from wdn.present.summary import solver_reason
-from wdn.present.wording import count, file_stem, parts_of
+from wdn.present.wording import file_stem, parts_of
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt, widget_key
@@ -44,7 +45,7 @@ def show_about(study: Study) -> None:
     with right:
         _design_hour(study)
         if notes := study.network.notes:
-            label = f"{count(len(notes), 'note')} on how the model was read"
+            label = f"{counted(len(notes), 'note')} on how the model was read"
             with st.expander(label, expanded=state.sample_name(study) is None):
                 st.caption(bullets(notes))
 
@@ -67,11 +68,13 @@ def _in_play(study: Study) -> str:
         return "nothing yet"
     pipes = sum(len(decision.pipes) for decision in study.decisions)
     groups = (
-        f" in {count(len(study.decisions), 'decision')}" if pipes > len(study.decisions) else ""
+        f" in {counted(len(study.decisions), 'decision')}" if pipes > len(study.decisions) else ""
     )
     counts = study.tables.counts
     bound = "" if counts.min() == counts.max() else "up to "
-    return f"{count(pipes, 'pipe')}{groups}, each with {bound}{count(int(counts.max()), 'option')}"
+    return (
+        f"{counted(pipes, 'pipe')}{groups}, each with {bound}{counted(int(counts.max()), 'option')}"
+    )
 
 
 def _design_hour(study: Study) -> None:

@@ -7,9 +7,10 @@ import streamlit as st
 from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.standing import Violation
+from wdn.model.errors import counted
 from wdn.model.selections import unsized_pipes
 from wdn.model.study import Study
-from wdn.present.wording import count, violation_text
+from wdn.present.wording import violation_text
 from wdn.ui import meanwhile, state
 from wdn.ui.messages import bullets
 from wdn.ui.network.editing import adopt
@@ -36,7 +37,7 @@ def as_it_is(study: Study) -> Simulation | None:
 
 def show_today(study: Study, today: Simulation | None) -> None:
     if today is None:
-        unsized = count(len(unsized_pipes(study.file_network)), "pipe")
+        unsized = counted(len(unsized_pipes(study.file_network)), "pipe")
         st.markdown(f"**As it is**, the model has {unsized} with no size, so it cannot run yet.")
     elif not today.converged:
         st.markdown("**As it is**, the model's hydraulics do not converge.")
@@ -58,7 +59,7 @@ def _faults(today: Simulation) -> list[str]:
     sentences = []
     for worst, *others in groups.values():
         element = worst.kind.element
-        more = f" It is the worst of {count(len(others) + 1, element)}." if others else ""
+        more = f" It is the worst of {counted(len(others) + 1, element)}." if others else ""
         words = violation_text(worst, today.study, state.units())
         sentences.append(f"{element.capitalize()} {worst.place}: {words}.{more}")
     return sentences
@@ -91,7 +92,7 @@ def _obstacles(study: Study) -> list[str]:
 
 def _show_eased(study: Study) -> None:
     eased, unit = study.brief.eased, state.units().pressure
-    title = f"The least pressure is eased at {count(len(eased), 'junction')}"
+    title = f"The least pressure is eased at {counted(len(eased), 'junction')}"
     with st.expander(title, icon=":material/tune:"):
         lowest_first = sorted(eased, key=eased.__getitem__)
         st.caption(escape("; ".join(f"{id}: {unit.format(eased[id])}" for id in lowest_first)))

@@ -4,12 +4,11 @@ import math
 
 import streamlit as st
 
-from wdn.model.errors import InputError
+from wdn.model.errors import InputError, counted
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present import summary
 from wdn.present.landmarks import recommended
-from wdn.present.wording import count
 from wdn.search.background.messages import Request
 from wdn.ui import frame, jobs, searches, state
 from wdn.ui.experiments.history import show_history
@@ -97,9 +96,7 @@ def _before(study: Study) -> None:
     digits = sum(math.log10(len(decision.options)) for decision in study.decisions)
     power = f"{digits:.0f}".translate(SUPERSCRIPTS)
     designs = f"about 10{power}" if digits >= 6 else f"{10**digits:,.0f}"
-    size = (
-        f"With {count(len(study.decisions), 'pipe decision')} there are {designs} possible designs."
-    )
+    size = f"With {counted(len(study.decisions), 'pipe decision')} there are {designs} possible designs."
     st.caption(escape(f"{size} {summary.solver_reason(study.network)}"))
     network_map(study, key="search-map", height=MAP_HEIGHT, page_share=2 / 3)
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from wdn.model.measures import MEASURES
 from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.landmarks import as_it_stands
-from wdn.present.wording import MEASURES, duration
+from wdn.present.wording import duration
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.presets import PRESETS, Preset
 from wdn.search.registry import OPTIMIZERS, make_optimizer

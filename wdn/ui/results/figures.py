@@ -9,11 +9,13 @@ from wdn.evaluation.lowest import lowest_point
 from wdn.evaluation.phrases import clock, span
 from wdn.evaluation.simulation import Simulation
 from wdn.model.arrays import Design
+from wdn.model.errors import counted
+from wdn.model.measures import MEASURES
 from wdn.model.run import Run
 from wdn.model.scores import Column, Scores
 from wdn.model.study import Study
 from wdn.present.landmarks import plotted_measure, scores_of
-from wdn.present.wording import MEASURES, UNKNOWN, count, limit_scope, measure, money, percent
+from wdn.present.wording import UNKNOWN, limit_scope, measure, money, percent
 from wdn.ui import state
 from wdn.ui.text import escape
 
@@ -110,6 +112,6 @@ def _scope(simulation: Simulation) -> str:
         f"all through {span(simulation.run.plan.horizon)}" if simulation.run else "",
         f"in {cases} load cases" if cases > 1 else "",
         limit_scope(study).strip(),
-        f"eased at {count(len(study.brief.eased), 'junction')}" if study.brief.eased else "",
+        f"eased at {counted(len(study.brief.eased), 'junction')}" if study.brief.eased else "",
     ]
     return ", ".join(filter(None, parts)) or "at the design demand"

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
+from wdn.model.errors import counted
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present.landmarks import needs_no_works
-from wdn.present.wording import count, duration, money
+from wdn.present.wording import duration, money
 from wdn.ui import first_look, jobs, state
 from wdn.ui.job_queue import Job
 from wdn.ui.map.view import network_map
@@ -50,7 +51,7 @@ def show_snapshot(run: Run) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            escape(f"{found} {count(len(run.designs), 'design')} on the front."), width="stretch"
+            escape(f"{found} {counted(len(run.designs), 'design')} on the front."), width="stretch"
         )
         explorer.whole_front_switch(run)
     explorer.show_front(

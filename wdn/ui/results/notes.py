@@ -7,10 +7,11 @@ from textwrap import shorten
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.errors import counted
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present import summary
-from wdn.present.wording import UNSETTLED, count, violation_text
+from wdn.present.wording import UNSETTLED, violation_text
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.text import escape
@@ -42,7 +43,7 @@ def show_warnings(warnings: Sequence[str]) -> None:
         st.warning(bullets(first), icon=":material/warning:")
     cut = [each for each in full[:MOST_WARNINGS_SHOWN] if len(each) > LONGEST_WARNING]
     if rest := [*cut, *full[MOST_WARNINGS_SHOWN:]]:
-        title = "The warnings in full" if cut else count(len(rest), "more warning")
+        title = "The warnings in full" if cut else counted(len(rest), "more warning")
         with st.expander(title, icon=":material/warning:"):
             st.markdown(bullets(rest))
 
@@ -86,5 +87,5 @@ def show_violations(simulation: Simulation) -> None:
         + violation_text(violation, simulation.study, state.units())
         for violation in simulation.violations
     ]
-    title = f"**This design breaks {count(len(lines), 'limit')}.**"
+    title = f"**This design breaks {counted(len(lines), 'limit')}.**"
     st.warning(f"{title}\n\n{bullets(lines, MOST_VIOLATIONS_SHOWN)}", icon=":material/warning:")

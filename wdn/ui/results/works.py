@@ -7,9 +7,9 @@ import streamlit as st
 
 from wdn.model.arrays import Design
 from wdn.model.brief import Action
+from wdn.model.errors import counted
 from wdn.model.study import Study
 from wdn.model.works import PipeWork, list_of_works
-from wdn.present.wording import count
 from wdn.ui import state
 
 NOTHING_TO_DO = "Nothing is built: every pipe is left as it is."
@@ -42,7 +42,7 @@ def show_list(study: Study, design: Design) -> None:
 
 def _in_words(works: list[PipeWork]) -> str:
     kinds, unit = Counter(work.work for work in works), state.units().length
-    steps = ", ".join(f"{VERBS[kind].lower()} {count(n, 'pipe')}" for kind, n in kinds.items())
+    steps = ", ".join(f"{VERBS[kind].lower()} {counted(n, 'pipe')}" for kind, n in kinds.items())
     length = sum(work.link.length for work in works) / unit.in_si
     return f"{steps.capitalize()}: {length:,.0f} {unit.symbol} in all."
 

@@ -9,11 +9,12 @@ from wdn.evaluation.metrics import MEASURE_FORMS
 from wdn.evaluation.simulation import Simulation
 from wdn.io.runs.folder import SavedRun
 from wdn.model.arrays import Design
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.present.charts.radar import suits_radar
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
-from wdn.present.wording import MEASURES, UNKNOWN, measure, meets_every_limit, money
+from wdn.present.wording import UNKNOWN, measure, meets_every_limit, money
 from wdn.present.worth import FIGURES, place_text
 from wdn.ui import meanwhile, state
 from wdn.ui.job_queue import Job

@@ -7,11 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.errors import counted
 from wdn.present import colors
 from wdn.present.charts.pressures import MOST_JUNCTIONS, pressures_chart
 from wdn.present.charts.radar import radar_chart
 from wdn.present.map.coloring import Coloring
-from wdn.present.wording import count
 from wdn.ui import browser, charts, state
 from wdn.ui.map.view import network_map
 from wdn.ui.text import escape
@@ -57,7 +57,7 @@ def _size_table(simulations: Mapping[str, Simulation]) -> None:
     table = pd.DataFrame(labels, index=pd.Index([each.name for each in decisions], name="Pipe"))
     differing = table[table.nunique(axis=1) > 1]
     st.subheader("Sizes that differ", anchor=False)
-    st.caption(f"They differ at {len(differing):,} of {count(len(table), 'pipe')}.")
+    st.caption(f"They differ at {len(differing):,} of {counted(len(table), 'pipe')}.")
     st.dataframe(differing, height=400)
 
 

@@ -5,10 +5,11 @@ import math
 import numpy as np
 import streamlit as st
 
+from wdn.model.measures import MEASURES
 from wdn.model.run import Run
 from wdn.present.charts.axes import measure_scale
 from wdn.present.landmarks import position
-from wdn.present.wording import MEASURES, measure, money
+from wdn.present.wording import measure, money
 from wdn.search import compromise
 from wdn.ui import state
 from wdn.ui.results import explorer

@@ -7,7 +7,7 @@ import streamlit as st
 from wdn.io.runs.folder import RunStore, SavedRun
 from wdn.io.runs.records import Header
 from wdn.io.runs.run_file import SUFFIX, parse_run
-from wdn.present.wording import count
+from wdn.model.errors import counted
 from wdn.ui import state
 from wdn.ui.messages import guard
 from wdn.ui.results.notes import show_warnings
@@ -70,5 +70,5 @@ def _saved_runs(store: RunStore) -> None:
 
 
 def _label(header: Header) -> str:
-    designs = count(header.design_count, "design")
+    designs = counted(header.design_count, "design")
     return f"{when(header.started)} · {header.study_name} · {header.name} · {designs}"

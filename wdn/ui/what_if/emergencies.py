@@ -4,14 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
-from wdn.model.errors import listing
+from wdn.model.errors import counted, listing
 from wdn.present.map.emergencies import burst_overlay, fire_overlay
-from wdn.present.wording import count
+from wdn.present.wording import percent
 from wdn.ui import state
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_view import map_and_ranking, show_table, sweep_result
-from wdn.ui.what_if.verdict import share_text
 from wdn.whatif.failures import NOTICEABLE, Failures, pipe_failures
 from wdn.whatif.fire_flow import RESIDUAL_PRESSURE, FireFlows, fire_flows, hydrant_flows
 
@@ -64,19 +63,19 @@ def _failure_summary(lifelines: pd.DataFrame, looped: pd.DataFrame, total: float
         harmless = int((looped["lost"] <= NOTICEABLE * total).sum())
         sentences.append(
             f"Of the pipes that have a way round them, **pipe {escape(looped.index[0])} matters "
-            f"most: {share_text(looped['lost'].iloc[0] / total)} of demand is lost** if it bursts. "
+            f"most: {percent(looped['lost'].iloc[0] / total, 1)} of demand is lost** if it bursts. "
             f"{harmless:,} of the {len(looped):,} can fail with no loss."
         )
     elif looped["lost"].notna().any():
         sentences.append("**No demand is lost** when any pipe that has a way round it bursts.")
     if len(lifelines):
         sentences.append(
-            f"There is no other route for {count(len(lifelines), 'pipe')}, and no choice of "
+            f"There is no other route for {counted(len(lifelines), 'pipe')}, and no choice of "
             f"sizes helps there: pipe {escape(lifelines.index[0])} takes "
-            f"{share_text(lifelines['lost'].iloc[0] / total)} of demand with it."
+            f"{percent(lifelines['lost'].iloc[0] / total, 1)} of demand with it."
         )
     if unsolved := int(looped["lost"].isna().sum() + lifelines["lost"].isna().sum()):
-        sentences.append(f"No steady flow was found for {count(unsolved, 'failure')}.")
+        sentences.append(f"No steady flow was found for {counted(unsolved, 'failure')}.")
     return " ".join(sentences)
 
 
@@ -133,10 +132,10 @@ def _fire_summary(table: pd.DataFrame, noun: str) -> str:
     weakest = f"junction {escape(table.index[0])} gives the least, {flow.format(flows.iloc[0])}"
     if "meets" in table:
         lacking = int((~table["meets"]).sum())
-        lead = f"The fire flow is missed at {count(lacking, noun)} of {len(table):,}"
+        lead = f"The fire flow is missed at {counted(lacking, noun)} of {len(table):,}"
         lead = lead if lacking else "Every hydrant gives the flow that it must"
     elif dry := int((flows == 0).sum()):
-        lead = f"There is nothing to spare at {count(dry, noun)}, even with no fire"
+        lead = f"There is nothing to spare at {counted(dry, noun)}, even with no fire"
     else:
         lead = f"Every junction can give at least {flow.format(flows.iloc[0])}"
         weakest = f"junction {escape(table.index[0])} gives the least"

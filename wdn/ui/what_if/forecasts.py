@@ -5,14 +5,15 @@ import pandas as pd
 import streamlit as st
 
 from wdn.evaluation.simulation import Simulation
+from wdn.model.errors import counted
 from wdn.model.limit_kinds import LimitKind, Side
 from wdn.present.map.coloring import PERCENT, Coloring
 from wdn.present.map.emergencies import Overlay
-from wdn.present.wording import count
+from wdn.present.wording import percent
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_view import map_and_ranking, sweep_result
-from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, share_text, violation_sentence
+from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, violation_sentence
 from wdn.whatif.growth import MOST_GROWTH, Growth, demand_growth
 from wdn.whatif.monte_carlo import Risk, monte_carlo
 
@@ -82,8 +83,8 @@ def show_risk(draft: Draft, after: Simulation) -> None:
     low, high = risk.interval
     weakest = f" {escape(ranked.index[0])} is the likeliest to break one." if len(ranked) else ""
     st.markdown(
-        f"**Every limit holds in {share_text(risk.chance)} of {count(risk.samples, 'trial')}"
-        f"** (95% confidence: {share_text(low)} to {share_text(high)}).{weakest}"
+        f"**Every limit holds in {percent(risk.chance, 1)} of {counted(risk.samples, 'trial')}"
+        f"** (95% confidence: {percent(low, 1)} to {percent(high, 1)}).{weakest}"
     )
     title = "Chance of breaking a limit"
     pipes = risk.pipes.to_numpy() if risk.pipes.any() else None

@@ -8,17 +8,17 @@ import streamlit as st
 from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.phrases import span
 from wdn.evaluation.simulation import Simulation, Violation
-from wdn.model.errors import listing
+from wdn.model.errors import counted, listing
 from wdn.model.limits import STATED_KINDS
+from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective
 from wdn.present.timeline import served_shares
 from wdn.present.wording import (
-    MEASURES,
     UNKNOWN,
-    count,
     limit_scope,
     measure,
     money,
+    percent,
     place_name,
     violation_text,
 )
@@ -44,7 +44,7 @@ def show_verdict(after: Simulation, changed: bool, also_broken: list[str]) -> No
     opening = "With your changes," if changed else "With no changes,"
     others = f" Limits are broken in load case {listing(also_broken)}." if also_broken else ""
     if after.feasible and not has_limits(after):
-        st.info(f"**{opening} {share_text(_served(after))} of demand is delivered.** {NO_LIMITS}")
+        st.info(f"**{opening} {percent(_served(after), 1)} of demand is delivered.** {NO_LIMITS}")
     elif after.feasible and _served(after) > 1 - NOTICEABLE:
         headline = f"{opening} everyone is supplied and every limit holds{_scope(after)}."
         hint = "" if changed else " Try closing a pipe or raising demand."
@@ -95,11 +95,11 @@ def _trouble(after: Simulation) -> tuple[str, str]:
     short = np.flatnonzero(after.shortfall > NOTICEABLE * after.requested)
     if short.size:
         headline = (
-            f"{share_text(1 - after.served)} of demand is not delivered: "
-            f"{state.units().flow.format(lost)} at {count(short.size, 'junction')}."
+            f"{percent(1 - after.served, 1)} of demand is not delivered: "
+            f"{state.units().flow.format(lost)} at {counted(short.size, 'junction')}."
         )
     else:
-        headline = f"demand is met, but limits break in {count(len(after.violations), 'place')}."
+        headline = f"demand is met, but limits break in {counted(len(after.violations), 'place')}."
     dry = [network.nodes[node].id for node in short if after.solution.cut_off[node]]
     dry += [each.place for each in after.violations if each.cut_off and each.place not in dry]
     details = [f"Cut off, with no water at all: {listing(dry)}."] if dry else []
@@ -119,7 +119,7 @@ def show_figures(before: Simulation, after: Simulation) -> None:
         (
             f"Demand delivered{at_worst}",
             _served,
-            share_text,
+            lambda share: percent(share, 1),
             True,
             "The share of the water asked for that arrives.",
         ),
@@ -155,13 +155,6 @@ def show_figures(before: Simulation, after: Simulation) -> None:
     with st.container(horizontal=True, key="what-if-figures"):
         for title, read, words, more_is_better, explanation in figures:
             _figure(title, read(before), read(after), words, more_is_better, explanation)
-
-
-def share_text(share: float) -> str:
-    """With a decimal, so that a small loss does not round to 100%."""
-    if 1e-5 < share < 5e-4:
-        return "under 0.1%"
-    return f"{share:.1%}".replace("100.0", "100") if np.isfinite(share) else UNKNOWN
 
 
 def _figure(
