@@ -20,7 +20,7 @@ from wdn.search.compromise import young
 from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.published.cfo.space import Gap
 from wdn.search.published.presets import GOLZAR_PROGRAMS, PRESETS
-from wdn.whatif.confidence import wilson_interval
+from wdn.whatif.monte_carlo import wilson_interval
 
 Perform = Callable[..., Results]
 """Takes a sample, configurations and the options of `plan_experiment`."""

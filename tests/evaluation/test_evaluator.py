@@ -5,7 +5,7 @@ import pytest
 
 from tests.generated import CATALOG, random_designs
 from wdn.evaluation import epanet_scores
-from wdn.evaluation.epanet_check import check_with_epanet
+from wdn.evaluation.epanet_check import EpanetChecker
 from wdn.evaluation.evaluator import Evaluator
 from wdn.io.studies.load import load_study
 from wdn.model.brief import Action, Brief, Rule
@@ -15,6 +15,12 @@ from wdn.model.load_case import LoadCase
 from wdn.model.network import Link, Network, Node, NodeKind
 from wdn.model.scores import Column, Scores
 from wdn.model.study import Study
+
+
+def check_with_epanet(evaluator, designs, scores):
+    checker = EpanetChecker(evaluator)
+    checker.check(designs, scores)
+    return checker.summary(designs)
 
 
 @pytest.mark.parametrize(

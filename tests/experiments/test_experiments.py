@@ -21,7 +21,7 @@ from wdn.model.errors import InputError
 from wdn.model.limits import Limits
 from wdn.search.published.ga.optimizer import GeneticAlgorithm
 from wdn.search.runner import run_search
-from wdn.whatif.confidence import wilson_interval
+from wdn.whatif.monte_carlo import wilson_interval
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from wdn.cli import status
+from wdn.cli.main import Status
 from wdn.model.errors import InputError
 
 USUAL_PORTS = range(8501, 8601)
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     # `python -m streamlit` in this very process, which the search's workers cannot outlive.
     sys.argv = ["streamlit", "run", str(app_script()), *options]
     runpy.run_module("streamlit", run_name="__main__")
-    return status.DONE
+    return Status.DONE
 
 
 def _warm_up() -> None:

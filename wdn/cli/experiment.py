@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from wdn.cli import arguments, status
+from wdn.cli import arguments
+from wdn.cli.main import Status
 from wdn.cli.terminal import (
     cancel_on_interrupt,
     note,
@@ -115,7 +116,7 @@ def run(args: argparse.Namespace) -> int:
     if not results.complete:
         note(f"Stopped after {results.done:,} runs. The same command does the rest.")
     if not results.done:
-        return status.INTERRUPTED
+        return Status.INTERRUPTED
     if args.json:
         print_json(_as_json(results))
     else:
@@ -123,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
     if args.csv:
         _write_csv(results, args.csv)
     feasible = any(trial.curve for trials in results.trials.values() for trial in trials)
-    return status.DONE if feasible else status.NOT_FEASIBLE
+    return Status.DONE if feasible else Status.NOT_FEASIBLE
 
 
 def _run(experiment: Experiment, args: argparse.Namespace) -> Results:

@@ -9,10 +9,10 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from enum import IntEnum
 from importlib import import_module
 
 from wdn import __version__
-from wdn.cli import status
 from wdn.model.errors import InputError
 
 COMMANDS = {
@@ -22,6 +22,16 @@ COMMANDS = {
     "optimize": "Search for the cheapest design, or for the cost-reliability front.",
     "experiment": "Compare methods over many runs on an equal budget.",
 }
+
+
+class Status(IntEnum):
+    """What a command exits with."""
+
+    DONE = 0
+    NOT_FEASIBLE = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+    """Ctrl-C came before there was anything to print."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,14 +45,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         for problem in error.problems:
             print(f"Error: {problem}", file=sys.stderr)
-        return status.BAD_INPUT
+        return Status.BAD_INPUT
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
-        return status.INTERRUPTED
+        return Status.INTERRUPTED
     except BrokenPipeError:
         # The reader has what it wanted, as in `wdn ... | head`. Python would flush again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return status.DONE
+        return Status.DONE
 
 
 def build_parser(command: str | None) -> argparse.ArgumentParser:

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from wdn.cli import arguments, display, status
+from wdn.cli import arguments, display
+from wdn.cli.main import Status
 from wdn.cli.run_output import print_run, run_as_json
 from wdn.cli.terminal import cancel_on_interrupt, note, print_json, print_table, progress_bar, warn
 from wdn.evaluation.simulation import simulate
@@ -108,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
             print_json(run_as_json(result, [*warnings, *notes]))
         else:
             print_run(result, display.units_from(args, result.study))
-    return status.DONE if result.feasible else status.NOT_FEASIBLE
+    return Status.DONE if result.feasible else Status.NOT_FEASIBLE
 
 
 def _setup(args: argparse.Namespace, study: Study) -> Setup:

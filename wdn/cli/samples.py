@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from wdn.cli import status
 from wdn.cli.arguments import add_json_argument
+from wdn.cli.main import Status
 from wdn.cli.terminal import print_json, print_table, say
 from wdn.io.studies.samples import sample_names
 from wdn.loading.load import load_study
@@ -20,14 +20,14 @@ def run(args: argparse.Namespace) -> int:
     samples = [_facts(name, load_study(name)) for name in sample_names()]
     if args.json:
         print_json({"samples": samples})
-        return status.DONE
+        return Status.DONE
     headers = ["Sample", "Title", "Nodes", "Links", "Decisions", "Published designs"]
     keys = ["name", "title", "nodes", "links", "decisions"]
     rows = [[*(str(each[key]) for key in keys), _published(each)] for each in samples]
     print_table("Sample networks", headers, rows, left=(0, 1, 5))
     say()
     say("Try 'wdn optimize hanoi' or 'wdn simulate two-loop'.")
-    return status.DONE
+    return Status.DONE
 
 
 def _facts(name: str, study: Study) -> dict[str, Any]:

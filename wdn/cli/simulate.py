@@ -5,8 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from wdn.cli import arguments, display, status
+from wdn.cli import arguments, display
 from wdn.cli.display import figure
+from wdn.cli.main import Status
 from wdn.cli.period_output import aftermath_as_json, period_as_json, print_aftermath
 from wdn.cli.terminal import print_json, print_table, say, warn
 from wdn.cli.worth_output import hydrants_as_json, print_hydrants
@@ -83,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
         print_json({"study": study.name, "design": title, **_as_json(result), "warnings": warnings})
     else:
         _print(result, title, display.units_from(args, study))
-    return status.DONE
+    return Status.DONE
 
 
 def _design(args: argparse.Namespace, study: Study) -> tuple[str, DesignLike]:

@@ -101,9 +101,9 @@ class EpanetChecker:
         excess = result.scores[Column.WORST_VIOLATION]
         if feasible and excess > 0:
             # Within the allowance, the word is with the solver that users will see.
-            judge = result if excess > ALLOWANCE else simulate(self._study, design)
-            if not judge.feasible:
-                return _rejection(judge, "EPANET", name, gap)
+            deciding = result if excess > ALLOWANCE else simulate(self._study, design)
+            if not deciding.feasible:
+                return _rejection(deciding, "EPANET", name, gap)
         if gap > allowed:
             return Finding(gap, f"EPANET's head at node {node} differs by {gap:.3f} m in {name}.")
         return Finding(gap)
@@ -114,9 +114,9 @@ class EpanetChecker:
             return _rejection(result, "The full simulation", name)
         if emergencies := self._evaluator.emergencies:
             passes, served = epanet_finds(result, bursts=emergencies.has_bursts)
-            judge = result if passes else simulate(self._study, design, solver=Solver.EPANET)
-            if not judge.feasible:
-                return _rejection(judge, "EPANET", name)
+            deciding = result if passes else simulate(self._study, design, solver=Solver.EPANET)
+            if not deciding.feasible:
+                return _rejection(deciding, "EPANET", name)
             if abs(served - burst) > BURST_ALLOWANCE:
                 said = f"EPANET finds that {name} delivers {served:.2%} in its worst burst"
                 finding = replace(finding, disagreement=f"{said}, not {burst:.2%}.")
@@ -145,13 +145,6 @@ class EpanetChecker:
         rounding = RELATIVE_ALLOWANCE * np.ptp([each.head for each in solutions])
         allowed = max(RUN_ALLOWANCE if result.run else ALLOWANCE, rounding)
         return float(gaps.max()), network.nodes[int(gaps.argmax())].id, allowed
-
-
-def check_with_epanet(evaluator: Evaluator, designs: Designs, scores: Scores) -> EpanetCheck:
-    """Only reports. `search.confirmation` also drops what is rejected."""
-    checker = EpanetChecker(evaluator)
-    checker.check(designs, scores)
-    return checker.summary(designs)
 
 
 def _priced(row: Floats, result: Simulation) -> Floats:

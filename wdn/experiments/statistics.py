@@ -18,7 +18,7 @@ from wdn.model.measures import MEASURES
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.hypervolume import hypervolume_ratio, non_dominated
-from wdn.whatif.confidence import wilson_interval
+from wdn.whatif.monte_carlo import wilson_interval
 
 SAME_COST = 1e-9
 """Relative: sums of the same prices in another order differ in their last digits."""

@@ -11,15 +11,10 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from wdn.model.arrays import Bools, Floats
-from wdn.model.network import Network, State
+from wdn.model.network import Network
 
 BALANCED = 1e-12
 """A net demand that is only round-off, in m³/s."""
-
-
-def cut_off_in(network: Network, state: State) -> Bools:
-    forward, backward = network.passable(state)
-    return unsupplied(network, (forward[None], backward[None]), state.demand[None])[0]
 
 
 def unsupplied(network: Network, passable: tuple[Bools, Bools] | Bools, demand: Floats) -> Bools:

@@ -26,7 +26,7 @@ LEAST_LIKELY_DISCOUNT_RATE = 0.2
 
 
 @dataclass
-class Draft:
+class UncheckedStudy:
     """A study that is not checked yet, so that an argument may complete or mend it."""
 
     network: Network

@@ -9,7 +9,7 @@ from wdn.io.studies.load import read_file, read_study
 from wdn.io.studies.study_file import model_file, study_keys
 from wdn.io.studies.study_reader import checked_entry, read_brief, read_model
 from wdn.io.tables.questions import Dialogue
-from wdn.loading.amendments import Draft
+from wdn.loading.amendments import UncheckedStudy
 from wdn.model.brief import Choice
 from wdn.model.study import Study
 
@@ -51,7 +51,7 @@ def load_study(
     do, but in SI: `fire_flow` is in m³/s, and `min_diameter` and `lock` are in m. With a bare
     model, every pipe is a decision. Notes on what was assumed go to the `wdn` logger.
     """
-    draft = Draft(*read_study(source))
+    draft = UncheckedStudy(*read_study(source))
     draft.set_hour(hour)
     draft.set_prices(catalog, example_prices)
     draft.set_job(pipes, actions)

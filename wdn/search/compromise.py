@@ -60,30 +60,30 @@ def nearest_to_ideal(cost: ArrayLike, benefit: ArrayLike) -> int:
 
 
 @dataclass(frozen=True)
-class Rule:
+class CompromiseRule:
     title: str
     explanation: str
     pick: Callable[[ArrayLike, ArrayLike], int]
 
 
 RULES = {
-    "young": Rule(
+    "young": CompromiseRule(
         "Young's bargain",
         "One side wants to save money and one wants reliability; each gets a share of what it "
         "hoped for that matches its weight.",
         young,
     ),
-    "nash": Rule(
+    "nash": CompromiseRule(
         "Nash's bargain",
         "Multiplies the two sides' satisfaction, so a design that leaves either with little loses.",
         nash,
     ),
-    "knee": Rule(
+    "knee": CompromiseRule(
         "Knee of the curve",
         "Where the curve bends: up to here money buys reliability quickly, beyond it slowly.",
         knee,
     ),
-    "ideal": Rule(
+    "ideal": CompromiseRule(
         "Nearest to the ideal",
         "Closest to the impossible design that is both the cheapest and the most reliable.",
         nearest_to_ideal,

@@ -1,5 +1,6 @@
 """The chance that a design meets its limits when demand and roughness are uncertain."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from threading import Event
@@ -15,10 +16,10 @@ from wdn.model.errors import raise_if_any
 from wdn.model.load_case import LoadCase
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
-from wdn.whatif.confidence import wilson_interval
 from wdn.whatif.sweep import Batcher, OnProgress, case_solvers, overshoot_by_place, starting_point
 
 MOST_SAMPLES = 100_000
+NORMAL_95 = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +103,12 @@ def _problems(samples: int, seed: int, demand: float, roughness: float) -> Itera
     for name, spread in (("demand", demand), ("roughness", roughness)):
         if not 0 <= spread <= 1:
             yield f"The spread of {name} is {spread:g}; it must be 0 to 1."
+
+
+def wilson_interval(hits: int, runs: int) -> tuple[float, float]:
+    """Where the true hit rate lies with 95% confidence (Wilson 1927). Sound even at 0 hits."""
+    if not runs:
+        return 0.0, 1.0
+    spread = NORMAL_95 * math.sqrt(hits * (runs - hits) / runs + NORMAL_95**2 / 4)
+    centre, total = hits + NORMAL_95**2 / 2, runs + NORMAL_95**2
+    return max((centre - spread) / total, 0.0), min((centre + spread) / total, 1.0)

@@ -153,8 +153,3 @@ class EpanetSolver:
                 self._text = tanks, render(moment_sections(self.network, full, empty))
             self._sessions[key] = Session(self.network, self._text[1], np.flatnonzero(blocked))
         return self._sessions[key]
-
-
-def solver_text(network: Network) -> str:
-    """The model that EPANET is given for the design hour."""
-    return render(moment_sections(network, *network.full_and_empty(network.state.source_head)))

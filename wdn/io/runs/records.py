@@ -75,7 +75,7 @@ class CheckRecord(BaseModel):
     disagreements: tuple[str, ...]
 
 
-class Results(BaseModel):
+class ResultsRecord(BaseModel):
     """results.json."""
 
     decisions: list[DecisionRecord]

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from wdn import __version__
 from wdn.io.runs.migrations import migrated
-from wdn.io.runs.records import FORMAT, FORMAT_VERSION, DecisionRecord, Header, Results, Stamp
+from wdn.io.runs.records import FORMAT, FORMAT_VERSION, DecisionRecord, Header, ResultsRecord, Stamp
 from wdn.io.studies.study_file import model_file, study_from_toml, study_to_toml
 from wdn.model.arrays import Design, Designs, frozen
 from wdn.model.brief import Action, Choice
@@ -60,7 +60,7 @@ def read_header(file: IO[bytes], name: str) -> Header:
 def parse_run(content: bytes, name: str) -> SavedRun:
     """`name` is the file's, for messages."""
     with _opened(io.BytesIO(content), name) as (archive, header):
-        results = Results.model_validate_json(
+        results = ResultsRecord.model_validate_json(
             migrated(_member(archive, RESULTS), header.format_version)
         )
         text, model = _member(archive, STUDY).decode("utf-8"), _member(archive, MODEL)
@@ -136,10 +136,10 @@ def _header(saved: SavedRun, model_name: str) -> Header:
     )
 
 
-def _results(saved: SavedRun) -> Results:
+def _results(saved: SavedRun) -> ResultsRecord:
     run = saved.run
     decisions = [{"pipes": each.pipes, "options": _options(each)} for each in run.study.decisions]
-    return Results.model_validate(
+    return ResultsRecord.model_validate(
         {
             "decisions": decisions,
             "designs": run.designs.tolist(),
@@ -158,7 +158,7 @@ def _options(decision: Decision) -> list[tuple[Action | None, float, str]]:
     return [(choice.action, choice.diameter, choice.size) for choice in choices]
 
 
-def _restored(header: Header, results: Results, study: Study) -> SavedRun:
+def _restored(header: Header, results: ResultsRecord, study: Study) -> SavedRun:
     numbering = _Numbering(results.decisions, study)
     designs = numbering.designs(results.designs)
     if (results.compromise or 0) >= len(designs):
@@ -198,7 +198,7 @@ def _restored(header: Header, results: Results, study: Study) -> SavedRun:
     return SavedRun(run, header.name, shortlist, results.scenarios)
 
 
-def _scores(results: Results, study: Study, designs: Designs) -> Scores:
+def _scores(results: ResultsRecord, study: Study, designs: Designs) -> Scores:
     table = np.full((len(designs), len(Column)), np.nan)
     for column in Column:
         values = results.scores.get(column.name.lower(), [None] * len(designs))
@@ -213,7 +213,7 @@ def _scores(results: Results, study: Study, designs: Designs) -> Scores:
     return scores
 
 
-def _check(results: Results) -> EpanetCheck | None:
+def _check(results: ResultsRecord) -> EpanetCheck | None:
     if (check := results.check) is None:
         return None
     difference = math.nan if check.head_difference is None else check.head_difference

@@ -64,7 +64,7 @@ class Sheet:
 
 
 @dataclass
-class Budget:
+class CellAllowance:
     """The cells that may still be read from a file, empty ones included."""
 
     file: str
@@ -102,10 +102,12 @@ def _csv(content: bytes, name: str, dialogue: Dialogue) -> Sheet:
         raise InputError(f"{name} is an EPANET model, not a table.")
     delimiter = _delimiter(text)
     if delimiter == "," and (spaced := spaced_rows(text, name)):
-        return Sheet(name, filled_rows(spaced, Budget(name)), delimiter=" ")
+        return Sheet(name, filled_rows(spaced, CellAllowance(name)), delimiter=" ")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = filled_rows(((reader.line_num, _unguarded(cells)) for cells in reader), Budget(name))
+        rows = filled_rows(
+            ((reader.line_num, _unguarded(cells)) for cells in reader), CellAllowance(name)
+        )
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: not a CSV table ({error}).") from None
     return Sheet(name, rows, delimiter=delimiter)
@@ -134,8 +136,8 @@ def _excel(content: bytes, name: str) -> list[Sheet]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             if len(book.worksheets) > MOST_SHEETS:
                 raise InputError(f"{name} has more than {MOST_SHEETS} sheets, the limit.")
-            unsolved = _unsolved_formulas(content, book, Budget(name))
-            sheets, budget = [], Budget(name)
+            unsolved = _unsolved_formulas(content, book, CellAllowance(name))
+            sheets, allowance = [], CellAllowance(name)
             for sheet in book.worksheets:
                 numbered = (
                     (
@@ -144,7 +146,7 @@ def _excel(content: bytes, name: str) -> list[Sheet]:
                     )
                     for row, cells in _numbered_cells(sheet)
                 )
-                sheets.append(Sheet(name, filled_rows(numbered, budget), sheet.title))
+                sheets.append(Sheet(name, filled_rows(numbered, allowance), sheet.title))
             return sheets
     except InputError:
         raise
@@ -158,7 +160,7 @@ def _numbered_cells(sheet: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _unsolved_formulas(
-    content: bytes, book: Any, budget: Budget
+    content: bytes, book: Any, allowance: CellAllowance
 ) -> dict[tuple[str, int, int], str]:
     """By sheet, row and column. Programs that write formulas store no value for them, or zero."""
     import openpyxl
@@ -173,7 +175,7 @@ def _unsolved_formulas(
         for (row, cells), (_, written) in zip(
             _numbered_cells(sheet), _numbered_cells(twin), strict=True
         ):
-            budget.spend(len(cells))
+            allowance.spend(len(cells))
             for column, (cell, formula) in enumerate(zip(cells, written, strict=True)):
                 if formula.data_type == "f":
                     # A formula that gives an empty text has the type "str".
@@ -194,12 +196,12 @@ def _check_package(content: bytes, name: str) -> None:
 
 
 def filled_rows(
-    numbered: Iterable[tuple[int, Sequence[object]]], budget: Budget
+    numbered: Iterable[tuple[int, Sequence[object]]], allowance: CellAllowance
 ) -> tuple[Row, ...]:
     rows: list[Row] = []
-    name = budget.file
+    name = allowance.file
     for number, values in numbered:
-        budget.spend(len(values), len(rows))
+        allowance.spend(len(values), len(rows))
         cells = [_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()

@@ -10,7 +10,7 @@ import streamlit as st
 
 from wdn.io.studies.sheets.cells import Grid
 from wdn.io.tables.questions import AmbiguityError, Dialogue
-from wdn.io.tables.sheets import Budget, Sheet, filled_rows
+from wdn.io.tables.sheets import CellAllowance, Sheet, filled_rows
 from wdn.io.tables.table import Table
 from wdn.io.unit_text import in_unit
 from wdn.model.errors import InputError
@@ -98,7 +98,7 @@ def edit_grid(
     headings, typed = grid[0], edit_rows(title, grid, study, columns)
 
     def table() -> Table:
-        sheet = Sheet(title, filled_rows(enumerate([headings, *typed]), Budget(title)))
+        sheet = Sheet(title, filled_rows(enumerate([headings, *typed]), CellAllowance(title)))
         return Table(sheet, 0, Dialogue(say=lambda note: st.toast(escape(note))))
 
     return table
@@ -123,7 +123,7 @@ def figure_input(
     return value if typed == shown else None if typed is None else typed * unit.in_si
 
 
-def read_files(label: str, key: str, ready: bool, read: Callable[[Dialogue], Study]) -> None:
+def read_files(label: str, key: str, enabled: bool, read: Callable[[Dialogue], Study]) -> None:
     """A button that reads uploads into a new study, and asks about whatever they leave open."""
     questions = st.session_state.get(f"{key}-questions", ())
     if questions:
@@ -142,7 +142,7 @@ def read_files(label: str, key: str, ready: bool, read: Callable[[Dialogue], Stu
         )
         for question in questions
     }
-    if not st.button(label, type="primary", disabled=not ready, key=key):
+    if not st.button(label, type="primary", disabled=not enabled, key=key):
         return
     notes: list[str] = []
     try:

@@ -96,7 +96,8 @@ def _before(study: Study) -> None:
     digits = sum(math.log10(len(decision.options)) for decision in study.decisions)
     power = f"{digits:.0f}".translate(SUPERSCRIPTS)
     designs = f"about 10{power}" if digits >= 6 else f"{10**digits:,.0f}"
-    size = f"With {counted(len(study.decisions), 'pipe decision')} there are {designs} possible designs."
+    decisions = counted(len(study.decisions), "pipe decision")
+    size = f"With {decisions} there are {designs} possible designs."
     st.caption(escape(f"{size} {summary.solver_reason(study.network)}"))
     network_map(study, key="search-map", height=MAP_HEIGHT, page_share=2 / 3)
 
