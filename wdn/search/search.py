@@ -106,7 +106,9 @@ class Search:
         seconds = self.seconds - before + 1e-9
         if len(designs) == self._part or seconds > SECONDS_BETWEEN_CHECKS:
             a_thread = max(len(designs) * SECONDS_BETWEEN_CHECKS / seconds / self.workers, 1)
-            self._part = self.workers * 2 ** int(np.log2(a_thread))
+            # Fewer designs than the kernel solves side by side would take just as long.
+            least = self.evaluator.designs_worth_a_thread
+            self._part = self.workers * max(2 ** int(np.log2(a_thread)), least)
         return table
 
     def record(
