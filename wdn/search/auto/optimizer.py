@@ -16,7 +16,7 @@ from wdn.model.solution import Solver
 from wdn.search.auto import evolution
 from wdn.search.auto.annealing import COMBINATIONS
 from wdn.search.auto.breeding import breed
-from wdn.search.auto.burst_walks import walk_to_shares
+from wdn.search.auto.burst_walks import anneal_to_shares, walk_to_shares
 from wdn.search.auto.campaigns import lower_cost, push_front
 from wdn.search.auto.conditions import conditions_of, is_slow
 from wdn.search.auto.economic import even_out, plain_starts, size_economically
@@ -47,6 +47,8 @@ SMALL_CREW = (
     ("anneal", "evolve", "evolve", "evolve") * 2,
     ("anneal", "evolve", "push", "top", "along", "breed", "breed", "breed"),
 )
+SMALL_BURST_ROLES = ("anneal", "hold", "hold", "hold", "along", "along", "along", "breed")
+"""In place of the second: bursts bend a front too much to follow it by its slope."""
 LARGE_CREW = (
     ("anneal", "anneal", "descend", "anneal") * 2,
     ("anneal", "along", "descend", "top", "along", "along", "along", "breed"),
@@ -153,6 +155,8 @@ class _Crew:
 
     def work(self) -> Iterator[None]:
         for_cost, for_front = map(self._for_every_core, self.roles)
+        if self.roles is SMALL_CREW and self._search.objective == Objective.BURST:
+            for_front = self._for_every_core(SMALL_BURST_ROLES)
         islands = [self._island(role, number) for number, role in enumerate(for_cost)]
         while not len(self._search.archive):
             yield from self._round(islands)
@@ -200,6 +204,8 @@ class _Crew:
             strategy = lower_cost(search, layout, rng, batch, number + number // 4)
         elif role == "push":
             strategy = push_front(search, layout, rng, batch)
+        elif role == "hold":
+            strategy = anneal_to_shares(search, layout, rng, batch, number * GOLDEN**2 % 1)
         elif role == "evolve":
             populations = max(self._batch // 2 // evolution.SIZE, 1)
             strategy, batch = evolution.evolve(layout, rng, populations), LARGEST_BATCH
