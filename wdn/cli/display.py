@@ -12,7 +12,7 @@ from wdn.model.measures import MEASURES
 from wdn.model.moment import varies
 from wdn.model.study import Study
 from wdn.model.units import SI, Unit, UnitSystem
-from wdn.present.wording import UNKNOWN, measure, money, violation_text
+from wdn.present.wording import UNKNOWN, measure, money, placed_violation
 
 MOST_VIOLATIONS_SHOWN = 10
 
@@ -119,7 +119,6 @@ def _print_violations(simulation: Simulation, units: UnitSystem) -> None:
     say()
     say("The design breaks these limits, the worst first:", style="bold red")
     for violation in violations[:MOST_VIOLATIONS_SHOWN]:
-        place = f"{violation.kind.element.capitalize()} {violation.place}"
-        say(f"  {place}: {violation_text(violation, simulation.study, units)}")
+        say(f"  {placed_violation(violation, simulation.study, units)}")
     if len(violations) > MOST_VIOLATIONS_SHOWN:
         say(f"  and {len(violations) - MOST_VIOLATIONS_SHOWN:,} more")

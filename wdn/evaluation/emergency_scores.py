@@ -10,6 +10,7 @@ from wdn.evaluation.design_moments import moments_of
 from wdn.evaluation.fires import FireTest, required_flows, stated_rule
 from wdn.evaluation.moments import NONE, Moments
 from wdn.evaluation.standing import ROUND_OFF
+from wdn.evaluation.verdict import add_excess
 from wdn.model.arrays import Bools, Designs, Floats, Ints
 from wdn.model.limit_kinds import Quantity
 from wdn.model.scores import UNSOLVED, Column
@@ -78,10 +79,10 @@ class EmergencyScorer:
         for rows in (every[first : first + size] for first in range(0, len(every), size)):
             moments = moments_of(self.study, designs[rows], self._solver)
             if len(self.hydrants):
-                _count(table, rows, self._fires(moments, watch, thorough), exponent)
+                add_excess(table, rows, self._fires(moments, watch, thorough), exponent)
             if self.has_bursts:
                 table[rows, Column.BURST], lack = self._bursts(moments, watch, thorough)
-                _count(table, rows, lack[:, None], exponent)
+                add_excess(table, rows, lack[:, None], exponent)
 
     def fire_test(self, moments: Moments, *, hasty: bool) -> FireTest:
         """This thread's own."""
@@ -130,16 +131,3 @@ class EmergencyScorer:
             binds = (lack >= ROUND_OFF) | (thorough and self._measures_bursts)
             watch.bound_pipes[worst.pipe[binds & (worst.pipe != NONE)]] = True
         return worst.served.round(SHARE_DIGITS), lack
-
-
-def _count(table: Floats, rows: Ints, excess: Floats, exponent: float) -> None:
-    """`excess` has a row for each of `rows`."""
-    excess = np.where(excess >= ROUND_OFF, excess, 0.0)
-    if not excess.any():
-        return
-    total = excess.sum(axis=1)
-    table[rows, Column.OTHER_LIMITS] += total
-    table[rows, Column.VIOLATION] = np.minimum(table[rows, Column.VIOLATION] + total, UNSOLVED / 2)
-    table[rows, Column.POWERED_VIOLATION] += (excess**exponent * (excess > 0)).sum(axis=1)
-    worst = table[rows, Column.WORST_VIOLATION]
-    table[rows, Column.WORST_VIOLATION] = np.maximum(worst, excess.max(axis=1))

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from wdn.evaluation.lowest import lowest_ever
-from wdn.evaluation.phrases import breach_text
+from wdn.evaluation.phrases import breach_text, capitalized, place_name
 from wdn.model.overview import Overview, cost_fact
 from wdn.model.units import SI
 
@@ -24,7 +24,6 @@ def simulation_overview(result: "Simulation") -> Overview:
     if lowest is not None:
         facts["Lowest pressure"] = SI.pressure.format(lowest)
     breaches = (
-        f"{each.kind.element.capitalize()} {each.place}: {breach_text(each, SI)}."
-        for each in result.violations
+        f"{capitalized(place_name(each))}: {breach_text(each, SI)}." for each in result.violations
     )
     return Overview(f"Simulation of {study.name!r}", facts, (*result.notes, *breaches))

@@ -37,6 +37,16 @@ def breach_text(violation: Violation, units: UnitSystem = SI) -> str:
     return f"{kind.reading or kind.quantity} {value}{when} is {relation}, {bound}"
 
 
+def place_name(violation: Violation) -> str:
+    """As "junction 7"."""
+    return f"{violation.kind.element} {violation.place}"
+
+
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the case of ids and units alone."""
+    return text[:1].upper() + text[1:]
+
+
 def placed_breach(violation: Violation) -> str:
     """As "at junction 7, where pressure 29.08 m is below the least, 30.00 m"."""
-    return f"at {violation.kind.element} {violation.place}, where {breach_text(violation)}"
+    return f"at {place_name(violation)}, where {breach_text(violation)}"

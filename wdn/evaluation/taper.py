@@ -11,13 +11,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from wdn.evaluation.verdict import add_excess
 from wdn.hydraulics.kernel.jit import compiled, inlined
 from wdn.model.arrays import Bools, Designs, Floats, Ints
-from wdn.model.scores import Column
+from wdn.model.limit_kinds import Quantity
 from wdn.model.study import Study
 
-VIOLATION_A_METRE = 10.0
-"""A pipe that is 100 mm too large counts as much as a metre of missing pressure."""
 BLOCK = 32
 """Designs that are followed side by side."""
 
@@ -49,12 +48,7 @@ def add_taper(study: Study, designs: Designs, table: Floats, exponent: float = 1
         return
     excess = taper_excess(study, designs)
     rows = np.flatnonzero(excess.any(axis=1))
-    excess = VIOLATION_A_METRE * excess[rows]
-    table[rows, Column.OTHER_LIMITS] += excess.sum(axis=1)
-    table[rows, Column.VIOLATION] += excess.sum(axis=1)
-    table[rows, Column.POWERED_VIOLATION] += (excess**exponent * (excess > 0)).sum(axis=1)
-    worst = table[rows, Column.WORST_VIOLATION]
-    table[rows, Column.WORST_VIOLATION] = np.maximum(worst, excess.max(axis=1))
+    add_excess(table, rows, Quantity.DIAMETER.weight * excess[rows], exponent)
 
 
 def narrow_to_feeds(study: Study, designs: Designs) -> None:

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from wdn.evaluation.metrics import MEASURE_FORMS
-from wdn.evaluation.standing import Standing
-from wdn.model.arrays import Floats
+from wdn.evaluation.standing import ROUND_OFF, Standing
+from wdn.model.arrays import Floats, Ints
 from wdn.model.limits import BASIC_LIMITS, Bounds
 from wdn.model.measures import MEASURES, Column
 from wdn.model.network import Network, State
@@ -54,3 +54,17 @@ def solved_row(
         values = np.array([form(network, m.bounds, m.state, m.solution) for m in moments])
         row[measure.column] = measure.sense * np.fmin.reduce(measure.sense * values)
     return row
+
+
+def add_excess(table: Floats, rows: Ints, excess: Floats, exponent: float) -> None:
+    """Add a further limit's breaches to scores. `excess` has a row for each of `rows`."""
+    excess = np.where(excess >= ROUND_OFF, excess, 0.0)
+    if not excess.any():
+        return
+    total, before = excess.sum(axis=1), table[rows, Column.VIOLATION]
+    table[rows, Column.OTHER_LIMITS] += total
+    # An unsolved design stays unsolved, and no other becomes so.
+    table[rows, Column.VIOLATION] = np.maximum(before, np.minimum(before + total, UNSOLVED / 2))
+    table[rows, Column.POWERED_VIOLATION] += (excess**exponent * (excess > 0)).sum(axis=1)
+    worst = table[rows, Column.WORST_VIOLATION]
+    table[rows, Column.WORST_VIOLATION] = np.maximum(worst, excess.max(axis=1))

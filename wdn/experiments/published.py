@@ -44,8 +44,8 @@ def _problem(study: Study) -> tuple[object, ...]:
 
 
 def _limits(bounds: Bounds) -> dict[str, bytes]:
-    by_kind = {**vars(bounds), **bounds.others}
-    return {kind: bound.tobytes() for kind, bound in by_kind.items() if kind != "others"}
+    by_kind = bounds.by_kind | {"band_top": bounds.band_top}
+    return {kind: bound.tobytes() for kind, bound in by_kind.items()}
 
 
 @cache

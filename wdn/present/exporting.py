@@ -10,6 +10,7 @@ from wdn.evaluation.compliance import compliance
 from wdn.evaluation.emergency_checks import epanet_finds
 from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.metrics import MEASURE_FORMS
+from wdn.evaluation.phrases import place_name
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.io.atomic import write_atomically
 from wdn.io.gis import geojson
@@ -26,7 +27,7 @@ from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.model.units import LITRE, SI
 from wdn.present.map.geojson import design_geojson
-from wdn.present.wording import place_name, violation_text
+from wdn.present.wording import violation_text
 from wdn.whatif.fire_flow import hydrant_flows
 from wdn.whatif.worth import scores_with_burst
 

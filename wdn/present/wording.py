@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 
-from wdn.evaluation.phrases import breach_text, hour_name
+from wdn.evaluation.phrases import breach_text, capitalized, hour_name, place_name
 from wdn.evaluation.standing import Violation
 from wdn.model.errors import counted
 from wdn.model.measures import MEASURES, Objective, find_objective
@@ -75,10 +75,14 @@ def parts_of(network: Network) -> str:
 
 def violation_text(violation: Violation, study: Study, units: UnitSystem = SI) -> str:
     """As "Pressure 29.08 m is below the least, 30.00 m"."""
-    words = breach_text(violation, units)
-    words = words[0].upper() + words[1:]
+    words = capitalized(breach_text(violation, units))
     named = len(study.load_cases) > 1 and violation.seconds is None
     return f"{words} ({violation.case})" if named else words
+
+
+def placed_violation(violation: Violation, study: Study, units: UnitSystem = SI) -> str:
+    """As "Junction 7: Pressure 29.08 m is below the least, 30.00 m"."""
+    return f"{capitalized(place_name(violation))}: {violation_text(violation, study, units)}"
 
 
 def limit_scope(study: Study) -> str:
@@ -91,11 +95,6 @@ def limit_scope(study: Study) -> str:
 def meets_every_limit(study: Study) -> str:
     eased = f" (eased at {counted(len(study.brief.eased), 'junction')})" * bool(study.brief.eased)
     return f"meets every limit{eased}{limit_scope(study)}"
-
-
-def place_name(violation: Violation) -> str:
-    """As "junction 7"."""
-    return f"{violation.kind.element} {violation.place}"
 
 
 def file_stem(name: str) -> str:

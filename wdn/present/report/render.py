@@ -21,7 +21,7 @@ from wdn.model.selections import all_pipes
 from wdn.model.units import SI, Unit, UnitSystem
 from wdn.model.works import list_of_works
 from wdn.present import summary, wording
-from wdn.present.landmarks import as_it_stands, position
+from wdn.present.landmarks import as_it_stands, plotted_measure, position
 from wdn.present.map.works import size_text
 from wdn.present.report.cautions import cautions
 from wdn.present.report.comparison import Contender, contenders
@@ -64,7 +64,7 @@ def report_html(
         date=f"{datetime.fromisoformat(run.started):%d %B %Y}".lstrip("0"),
         simulation=simulation,
         recommendation=_recommendation(run, this, compared, units),
-        measured=Objective.FRI if run.objective == Objective.COST else run.objective,
+        measured=plotted_measure(run),
         compared=compared,
         this=this,
         figures={figure: FIGURES[figure] for figure in known},

@@ -11,7 +11,7 @@ from wdn.model.errors import counted
 from wdn.model.run import Run
 from wdn.model.study import Study
 from wdn.present import summary
-from wdn.present.wording import UNSETTLED, violation_text
+from wdn.present.wording import UNSETTLED, placed_violation
 from wdn.ui import state
 from wdn.ui.messages import bullets
 from wdn.ui.text import escape
@@ -83,8 +83,7 @@ def show_violations(simulation: Simulation) -> None:
     if not simulation.violations:
         return
     lines = [
-        f"{violation.kind.element.capitalize()} {violation.place}: "
-        + violation_text(violation, simulation.study, state.units())
+        placed_violation(violation, simulation.study, state.units())
         for violation in simulation.violations
     ]
     title = f"**This design breaks {counted(len(lines), 'limit')}.**"

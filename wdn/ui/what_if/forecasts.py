@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from wdn.evaluation.phrases import place_name
 from wdn.evaluation.simulation import Simulation
 from wdn.model.errors import counted
 from wdn.model.limit_kinds import LimitKind, Side
@@ -13,7 +14,7 @@ from wdn.present.wording import percent
 from wdn.ui.text import escape
 from wdn.ui.what_if.draft import Draft
 from wdn.ui.what_if.sweep_view import map_and_ranking, sweep_result
-from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, place_name, violation_sentence
+from wdn.ui.what_if.verdict import NO_LIMITS, has_limits, violation_sentence
 from wdn.whatif.growth import MOST_GROWTH, Growth, demand_growth
 from wdn.whatif.monte_carlo import Risk, monte_carlo
 

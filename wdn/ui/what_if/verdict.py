@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from wdn.evaluation.lowest import lowest_ever
-from wdn.evaluation.phrases import span
+from wdn.evaluation.phrases import place_name, span
 from wdn.evaluation.simulation import Simulation, Violation
 from wdn.model.errors import counted, listing
 from wdn.model.limits import STATED_KINDS
@@ -19,7 +19,6 @@ from wdn.present.wording import (
     measure,
     money,
     percent,
-    place_name,
     violation_text,
 )
 from wdn.ui import state
