@@ -45,7 +45,7 @@ class Outlook:
         if scores.violation[0] == 0:  # then whatever seems out of bounds has no such bound here
             least, greatest = np.minimum(least, pressure), np.maximum(greatest, pressure)
         elif forecaster.is_slow:  # aim beyond the limits, as a second try is dear
-            least = least + OVERSHOOT * min(scores.table[0, Column.WORST_VIOLATION] + 0.05, 1.0)
+            least = least + OVERSHOOT * min(scores.table[0, Column.WORST_VIOLATION] + 0.25, 1.0)
         limits, joints = junctions[moments.conditions], forecaster.joints
         limits[:, rows.LEAST] = np.maximum(least, -FAR)
         limits[:, rows.GREATEST] = np.minimum(greatest, FAR)

@@ -16,7 +16,7 @@ HEAT_A_MOVE = 0.6
 """The share of the temperature by which each move may truly make things worse."""
 PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
 LEAST_MEASURE = 1e-4
-LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 20.0
+LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 15.0
 PATIENCE = 15
 """After so many steps beyond the limits, a walk goes back to its last design within them."""
 MEMORY = 0.95
@@ -41,7 +41,7 @@ class Walker:
         self._junctions = forecaster.junctions(objective)
         self._outlook: Outlook | None = None
         self._stride = max(len(forecaster.layout.counts) * (forecaster.tries / 150) ** 2, 2.0)
-        longest = LONGEST_ON_FRONT if objective == Objective.FRI else LONGEST_STRIDE
+        longest = LONGEST_ON_FRONT if objective in FORESEEN else LONGEST_STRIDE
         self._longest = max(longest, self._stride)
         self._penalty = self._other_penalty = 3.0
         """On pressures and velocities, and on the rest. A metre in a tank is worth far more."""

@@ -20,16 +20,16 @@ SOFTEST, HARDEST = 0.15, 0.01
 GOLDEN = (5**0.5 - 1) / 2
 """Steps of this share fill a range evenly, however few are taken."""
 # A worth is the share of more cost that a share of more reliability justifies.
-FIRST_WORTH, LEAST_WORTH, MIDDLE_WORTH = 0.003, 0.03, 8.0
-TOP_WORTH, SURPLUS_WORTH = 20.0, 500.0
-"""At the dear end: of FRI, and of a surplus of pressure, which rises up to the largest pipes."""
+FIRST_WORTH, LEAST_WORTH = 0.003, 0.03
+FRI_WORTHS, SURPLUS_WORTHS = (8.0, 20.0), (100.0, 1000.0)
+"""The greatest along the front, and that at its dear end. A surplus of pressure goes on rising
+up to the largest pipes."""
 SLIDE, SLIDES = 12.0, 0.5
 """After annealing, the worth slides by this factor each way, in this share of the steps."""
 MENDING_PENALTY, FIRM_PENALTY = 400.0, 1000.0
 MENDING_PACE = 0.7
 """The share of the violation that two steps may leave."""
 FIRST_SHARE = 0.55
-LARGE_HEAT = 0.2
 
 
 def mend(
@@ -80,7 +80,7 @@ def walk_along_front(
     walker = Walker(forecaster, search.objective, rng)
     for turn in itertools.count():
         share = (FIRST_SHARE + number / 4 + number // 4 / 8 + turn * GOLDEN) % 1
-        worth = LEAST_WORTH * (MIDDLE_WORTH / LEAST_WORTH) ** share
+        worth = LEAST_WORTH * (_worths(search)[0] / LEAST_WORTH) ** share
         steps = _steps(FRONT_GROWTH ** min(turn, 100))
         if (number + turn) % 3 == 0:
             _start_on_front(search, walker, 0.0)
@@ -98,16 +98,19 @@ def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator
     """Seek the most reliable design, on which the scale of every compromise hangs."""
     walker = Walker(forecaster, search.objective, rng)
     is_surplus = search.objective != Objective.FRI
-    worth = SURPLUS_WORTH if is_surplus else TOP_WORTH
+    worth = _worths(search)[1]
     for turn in itertools.count():
         hot, steps = _any_heat(rng), _steps(FRONT_GROWTH ** min(2 * turn, 100))
         if is_surplus and turn % 2 == 0:
             yield from _start_at(walker, largest_sound(search.study))
-            hot *= LARGE_HEAT
         else:  # the first dear designs are only large, and no start for FRI
             _start_on_front(search, walker, worth if turn else 0.0)
         yield from _cool(walker, rng, hot, np.full(steps, worth), COLD / 3)
         yield from _slide(search, walker, worth, worth / SLIDE, steps)
+
+
+def _worths(search: Search) -> tuple[float, float]:
+    return FRI_WORTHS if search.objective == Objective.FRI else SURPLUS_WORTHS
 
 
 def _start_at(walker: Walker, design: Design) -> Strategy[None]:
