@@ -20,7 +20,8 @@ def put(page, slot, name, content):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).last.click()
+    # By its text too: to a screen reader, the arrow of every select box is a button called Open.
+    page.get_by_role("button", name=name).filter(has_text=name).last.click()
     settle(page)
 
 

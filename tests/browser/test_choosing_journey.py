@@ -107,6 +107,7 @@ def test_a_double_click_starts_one_search_which_survives_a_reload(server, page):
     assert len(saved.list()) == before + 1
 
 
+@pytest.mark.slow
 def test_two_apps_on_one_computer_each_keep_their_own_workspace(server, page, tmp_path):
     page.goto(f"{server.url}/optimize")
     choose(page, "Network", "Kadu")
@@ -124,6 +125,7 @@ def test_on_a_phone_the_chart_comes_before_the_cards_and_its_legend_fits(server,
     expect(page.get_by_role("heading", name="% more ")).to_be_visible()
     settle(page)
     chart = page.get_by_test_id("stVegaLiteChart")
+    expect(chart.locator(".role-legend").first).to_be_visible()
     legend, box = chart.locator(".role-legend").first.bounding_box(), chart.bounding_box()
     assert box["y"] < min(cost_on(page).bounding_box()["y"], 844 - 200)
     assert legend["x"] + legend["width"] <= box["x"] + box["width"]
@@ -172,6 +174,7 @@ def test_visitors_see_only_their_own_runs(browser, page, tmp_path, hostile_run):
             expect(other.get_by_text("No results")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_corrected_upload_is_what_gets_downloaded(server, page):
     prices = ("prices.csv", (CASES / "day" / "prices.csv").read_bytes())
     models = [(CASES / "answers" / each / "m.inp").read_bytes() for each in ("draft", "corrected")]
