@@ -102,3 +102,18 @@ def test_nothing_that_a_simulation_hands_out_can_be_written_to():
     nodes["head"], metrics["fri"] = 0.0, 9
     again = wdn.simulate(study, THIN_FEED)
     assert again.nodes["head"].min() > 0 and again.metrics["fri"] != 9
+
+
+def test_a_tank_that_may_run_empty_is_named_when_it_does(tmp_path):
+    # The reservoir alone serves B, while the tank drains into a lower reservoir.
+    spill = (
+        ("R 70", "R 70\nLOW 20"),
+        ("INLET A T 100", "INLET A B 100"),
+        ("OUT T B 500", "OUT T LOW 500"),
+    )
+    study = edited("tank_day", tmp_path, *spill, hour="all")
+    assert wdn.simulate(study).feasible
+    [warning] = (each for each in design_warnings(study, None) if each.startswith("Tank T"))
+    # 151 m³ at about 53 L/s.
+    assert "runs empty at 0:4" in warning and "own sizes run it empty too" in warning
+    assert design_warnings(study_of("tank_day", hour="all"), None) == []

@@ -5,6 +5,7 @@ import pytest
 import wdn
 from tests.cli.running import wdn as command
 from tests.day import CASES, bores, cheapest, edited
+from wdn.whatif.easing import would_help
 from wdn.whatif.feasibility import supply_warnings
 
 HILL = (
@@ -62,3 +63,9 @@ def test_with_nothing_feasible_a_cheap_near_miss_is_shown(tmp_path):
     assert not run.feasible
     assert run.scores.cost[0] < 0.95 * largest.cost
     assert run.scores.violation[0] < 1.15 * largest.violations[0].excess
+
+
+def test_easing_is_not_suggested_for_a_pump_that_is_too_small_for_the_day(tmp_path):
+    result = wdn.simulate(edited("rule_pump", tmp_path, ("C1 20 50", "C1 4 50"), hour="all"))
+    assert result.violations[0].limit == "min_pressure"
+    assert not would_help(result)

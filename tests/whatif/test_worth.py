@@ -14,6 +14,7 @@ from wdn.model.brief import Brief, FireFlow, Hydrants
 from wdn.model.limits import Limits
 from wdn.model.network import DemandModel, Link, Network, Node, NodeKind
 from wdn.model.scenario import Scenario
+from wdn.model.solution import Solver
 from wdn.model.study import Study
 from wdn.present.worth import FIGURES, burst_search_helps, buys_nothing, worth_headline
 from wdn.whatif.fire_flow import hydrant_flows
@@ -209,3 +210,31 @@ def test_the_headline_says_what_the_money_buys(changes, words, nothing, offer):
 
 def test_a_share_that_leaves_somebody_short_never_reads_as_all():
     assert [FIGURES[Figure.BURST].format(each) for each in (0.9998, 1.0)] == ["99.9%", "100%"]
+
+
+SUSTAINED = """
+[JUNCTIONS]
+A 0 10
+B 0 0
+C 0 30
+[RESERVOIRS]
+R 50
+[PIPES]
+wide R A 1000 300 120
+narrow R A 1000 100 120
+tail B C 100 200 120
+[VALVES]
+V A B 200 PSV 45
+[OPTIONS]
+Units LPS
+"""
+
+
+@pytest.mark.parametrize("solver", [Solver.EPANET, Solver.KERNEL])
+def test_a_burst_that_makes_a_valve_shut_still_has_a_way_round_it(tmp_path, monkeypatch, solver):
+    # Without the wide pipe A has 28 m, so the valve shuts and C loses 30 of the 40 L/s.
+    monkeypatch.setattr("wdn.whatif.failures.quickest_solver", lambda *_: solver)
+    (tmp_path / "model.inp").write_text(SUSTAINED)
+    failures = wdn.pipe_failures(wdn.load_study(tmp_path / "model.inp", min_pressure=20))
+    assert failures.table.query("only_route").index.tolist() == ["tail"]
+    assert failures.looped.worst_served == pytest.approx(0.25, abs=1e-3)

@@ -8,6 +8,7 @@ import numpy as np
 from wdn.evaluation.moments import NONE, Moments, Solved, Trials
 from wdn.evaluation.solving import service_pressures
 from wdn.evaluation.trials import BLOCK, TrialSolver
+from wdn.hydraulics.connectivity import unsupplied
 from wdn.hydraulics.kernel.topology import reduce_network
 from wdn.model.arrays import Bools, Floats, Ints
 from wdn.model.errors import InputError
@@ -51,7 +52,21 @@ class BurstTest(TrialSolver):
         """A pipe whose burst cuts off any node has no way round it."""
         if not solved.cut_off.any():
             return solved.cut_off
-        return solved.cut_off & ~self.intact.cut_off[trials.moment]
+        cut_off = solved.cut_off & ~self.intact.cut_off[trials.moment]
+        if self._may_shut_links:
+            # A valve that shuts for want of pressure leaves a way round, which sizing can widen.
+            for row in np.flatnonzero(cut_off.any(axis=1)).tolist():
+                state = trials.state(self.moments, row)
+                ahead, back = self.network.passable(state)
+                ways = ahead[None], back[None]
+                cut_off[row] &= unsupplied(self.network, ways, state.demand[None])[0]
+        return cut_off
+
+    @property
+    def _may_shut_links(self) -> bool:
+        """Whether a solve counts nodes as cut off behind a link that the pressures have shut."""
+        by_valves = self.solver != Solver.KERNEL and self.network.holds_pressure.any()
+        return bool(by_valves or self.network.pressure_controls)
 
     def served(self, moments: Ints, pipes: Ints) -> Floats:
         """NaN for a pipe with no way round it. A burst that has no solution delivers nothing."""

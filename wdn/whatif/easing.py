@@ -6,7 +6,7 @@ import numpy as np
 
 from wdn.evaluation.at_rest import rest_heads
 from wdn.evaluation.guards import rounded_up
-from wdn.evaluation.run_plan import designs_within
+from wdn.evaluation.run_plan import designs_within, emptied
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.arrays import Design, Floats
 from wdn.model.errors import MOST_NAMES_SHOWN, listing
@@ -74,8 +74,12 @@ def narrow_margin_warnings(largest: Simulation) -> list[str]:
 
 
 def would_help(result: Simulation) -> bool:
-    """Whether to suggest easing to the owner of a design that fails."""
-    return not result.study.brief.eased and bool(np.isfinite(_short_pressures(result)).any())
+    """Whether to suggest easing to the owner of a design that fails. It is no cure for taps that
+    run dry with a tank."""
+    lowest = _short_pressures(result).min()
+    if lowest < 0 and result.run and emptied(result.study.network, result.run.period).any():
+        return False
+    return not result.study.brief.eased and bool(lowest < np.inf)
 
 
 def _short_pressures(result: Simulation) -> Floats:

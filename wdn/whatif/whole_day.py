@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from wdn.evaluation.following import follow
+from wdn.evaluation.following import first_steps, follow
 from wdn.evaluation.guards import changed_bounds, own_sizes
 from wdn.evaluation.judged_run import JudgedRun
 from wdn.evaluation.phrases import clock, hour_name, placed_breach, span
-from wdn.evaluation.run_plan import WEEK, emptied, run_plan
+from wdn.evaluation.run_plan import WEEK, emptied, emptying_times, run_plan
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.evaluation.solving import StateSolver
 from wdn.evaluation.standing import Violation
@@ -38,7 +38,7 @@ def design_warnings(study: Study, design: Design | None) -> list[str]:
     if study.brief.whole_run:
         # A run of no length is one moment, and may lean on a tank as any other does.
         leaning = [] if run_plan(study).horizon else _tank_warnings(study, design)
-        return [*_horizon_warnings(study), *leaning]
+        return [*_horizon_warnings(study), *_unguarded_tank_warnings(study, design), *leaning]
     if varies(study.file_network):
         # For a design that fails at its own hour, the whole run is no remedy.
         works = simulate(study, design, emergencies=False).feasible
@@ -83,7 +83,12 @@ def first_failure(run: JudgedRun, violations: tuple[Violation, ...]) -> str | No
         unsolved = np.flatnonzero(~period.converged)
         when = clock(period.seconds[unsolved[0] if unsolved.size else -1])
         why = "finds no solution" if unsolved.size else "finds a link switching without end"
-        return f"EPANET {why} at {when}"
+        failure = f"EPANET {why} at {when}"
+        solved = first_steps(period, int(unsolved[0])) if unsolved.size else period
+        if empty := emptying_times(network, solved):
+            tank, seconds = next(iter(empty.items()))
+            return f"tank {tank} is empty at {clock(seconds)}, and {failure}"
+        return failure
     timed = [each for each in violations if each.since is not None and each.excess > ALLOWANCE]
     if not timed:
         return None
@@ -143,6 +148,20 @@ def _horizon_warnings(study: Study) -> list[str]:
     return [
         f"The design is held to the limits {held}, and may not go on after that: "
         "the model could not be shown to last a week with its own sizes either."
+    ]
+
+
+def _unguarded_tank_warnings(study: Study, design: Design | None) -> list[str]:
+    """A tank that is held to no level may run empty in a design that meets every limit."""
+    result, network = simulate(study, design, emergencies=False), study.network
+    if not (result.feasible and result.run):
+        return []
+    lifted = "min_level" in study.brief.lifted
+    why = "that guard is lifted" if lifted else "the model's own sizes run it empty too"
+    return [
+        f"Tank {tank} runs empty at {clock(seconds)}. That breaks no limit, as {why}. "
+        "To keep water in it, state a level with --tank-reserve."
+        for tank, seconds in emptying_times(network, result.run.period).items()
     ]
 
 
