@@ -11,7 +11,7 @@ from wdn.evaluation.simulation import Simulation
 from wdn.model.measures import MEASURES
 from wdn.model.moment import varies
 from wdn.model.study import Study
-from wdn.model.units import SI, Unit, UnitSystem
+from wdn.model.units import HOUR, SI, Unit, UnitSystem
 from wdn.present.wording import UNKNOWN, measure, money, placed_violation
 
 MOST_VIOLATIONS_SHOWN = 10
@@ -45,7 +45,7 @@ def print_hour(study: Study, lead: str) -> None:
     """Says nothing of a model that is the same at every hour."""
     network = study.network
     if study.brief.whole_run:
-        say(f"{lead} the whole run, with reliability measured at {clock(network.hour * 3600)}.")
+        say(f"{lead} the whole run, with reliability measured at {clock(network.hour * HOUR)}.")
     elif network.hour or varies(network):
         say(f"{lead} one moment: {hour_name(network.hour)}.")
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from wdn.evaluation.lowest import lowest_ever
 from wdn.evaluation.phrases import breach_text, capitalized, place_name
 from wdn.model.overview import Overview, cost_fact
-from wdn.model.units import SI
+from wdn.model.units import HOUR, SI
 
 if TYPE_CHECKING:
     from wdn.evaluation.result import Simulation
@@ -15,7 +15,7 @@ def simulation_overview(result: "Simulation") -> Overview:
     study, lowest = result.study, lowest_ever(result)
     is_step = result.run is None and result.seconds is not None
     facts = {
-        "Time": f"hour {(result.seconds or 0) / 3600:g} of the run"
+        "Time": f"hour {(result.seconds or 0) / HOUR:g} of the run"
         if is_step
         else study.time_covered,
         **cost_fact("Cost", result.cost, study.brief.currency),

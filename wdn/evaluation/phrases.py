@@ -2,7 +2,7 @@
 
 from wdn.evaluation.standing import Violation
 from wdn.model.limit_kinds import Side
-from wdn.model.units import DAY, SI, UnitSystem
+from wdn.model.units import DAY, HOUR, SI, UnitSystem
 
 
 def clock(seconds: float) -> str:
@@ -19,10 +19,10 @@ def hour_name(hour: float) -> str:
 
 def span(seconds: float) -> str:
     """A length of time, as "40 min", "8.2 h" or "7 days"."""
-    if seconds < 3600:
+    if seconds < HOUR:
         return f"{seconds / 60:.0f} min"
     if seconds <= 2 * DAY:
-        return f"{round(seconds / 3600, 1):g} h"
+        return f"{round(seconds / HOUR, 1):g} h"
     return f"{round(seconds / DAY, 1):g} days"
 
 

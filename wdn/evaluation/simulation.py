@@ -28,6 +28,7 @@ from wdn.model.period import Change, RunPlan
 from wdn.model.scenario import Scenario
 from wdn.model.solution import Solver
 from wdn.model.study import Study, as_choices
+from wdn.model.units import HOUR
 
 DesignLike: TypeAlias = ArrayLike | Mapping[str, Choice | float] | None
 """Option indices, a choice or a bore in m for each pipe, or None for the sizes in the model."""
@@ -158,11 +159,11 @@ def _judged_run(study: Study, built: Construction, scenario: Scenario) -> Judged
 
 
 def _start(scenario: Scenario, plan: RunPlan) -> int:
-    start = round((scenario.start_hour or 0) * 3600)
+    start = round((scenario.start_hour or 0) * HOUR)
     if start > plan.horizon:
         raise InputError(
             f"The scenario starts at hour {scenario.start_hour:g}, after the run has ended at "
-            f"hour {plan.horizon / 3600:g}."
+            f"hour {plan.horizon / HOUR:g}."
         )
     return start
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 MOST_NAMES_SHOWN = 8
+MOST_PROBLEMS = 50
+"""Of one file. More are not listed."""
 
 
 class InputError(ValueError):

@@ -29,7 +29,7 @@ RELINED_ROUGHNESS = {
 
 
 @dataclass(frozen=True)
-class Job:
+class JobPlan:
     rules: tuple[Rule, ...]
     notes: tuple[str, ...] = ()
     """What was assumed, for the user to know."""
@@ -41,7 +41,7 @@ def plan_job(
     pipes: Iterable[str] | None = None,
     actions: Iterable[Action] = SIZING,
     reline_cost: float | None = None,
-) -> Job:
+) -> JobPlan:
     """Rules that put these pipes (by default all) in play, each with the actions that suit it.
 
     Plain sizing keeps the model's roughness. Any other job takes the model's pipes for old ones,
@@ -54,7 +54,7 @@ def plan_job(
     if not allowed:
         raise InputError(f"No action is allowed. Choose from: {', '.join(Action)}.")
     if allowed == SIZING or not all_pipes(network):
-        return Job((Rule(ids),))
+        return JobPlan((Rule(ids),))
 
     wanted = set(ids or network.link_index)
     chosen = [pipe for pipe in all_pipes(network) if pipe.id in wanted]
@@ -80,7 +80,7 @@ def plan_job(
         replace(rule, pipes=None if len(members) == everything else tuple(members), actions=own)
         for own, members in by_actions.items()
     )
-    return Job(tuple(rules), tuple(notes))
+    return JobPlan(tuple(rules), tuple(notes))
 
 
 def _suitable_actions(

@@ -25,7 +25,7 @@ from wdn.model.run import Run
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.solution import Solver
 from wdn.model.study import Study
-from wdn.model.units import LITRE, SI
+from wdn.model.units import HOUR, LITRE, SI
 from wdn.present.map.geojson import design_geojson
 from wdn.present.wording import violation_text
 from wdn.whatif.fire_flow import hydrant_flows
@@ -157,7 +157,7 @@ def _hydrants(study: Study, design: Design) -> Table:
 
 
 def _over_time(run: JudgedRun) -> Table:
-    columns = {"hour": run.period.seconds / 3600, "lowest_pressure_m": run.lowest_pressures}
+    columns = {"hour": run.period.seconds / HOUR, "lowest_pressure_m": run.lowest_pressures}
     columns |= {f"level_m of tank {tank}": levels for tank, levels in run.tank_levels.items()}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 

@@ -4,10 +4,7 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from wdn.present.charts.axes import cost_scale
-from wdn.present.charts.style import categories, styled
-
-__all__ = ["categories", "cost_scale", "show"]
+from wdn.present.charts.style import styled
 
 
 def show(

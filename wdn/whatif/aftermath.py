@@ -14,6 +14,7 @@ from wdn.model.errors import MOST_NAMES_SHOWN, listing
 from wdn.model.limit_kinds import LIMIT_KINDS
 from wdn.model.scenario import Scenario
 from wdn.model.study import Study
+from wdn.model.units import HOUR
 from wdn.whatif.whole_day import ALLOWANCE, first_failure, whole_run_of
 
 
@@ -35,7 +36,7 @@ class Aftermath:
     @property
     def lasts(self) -> dict[str, float]:
         """The hours from the change until each of those tanks is empty."""
-        return {tank: (seconds - self.start) / 3600 for tank, seconds in self.empty_at.items()}
+        return {tank: (seconds - self.start) / HOUR for tank, seconds in self.empty_at.items()}
 
     @property
     def sentences(self) -> list[str]:

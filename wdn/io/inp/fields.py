@@ -6,12 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from wdn.io.inp.document import Line
-from wdn.model.errors import InputError
+from wdn.model.errors import MOST_PROBLEMS, InputError
 
 NUMBER = re.compile(r"[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?[0-9]{1,3})?")
 LARGEST_NUMBER = 1e9
 SMALLEST_POSITIVE = 1e-12
-MOST_PROBLEMS = 50
 LONGEST_QUOTE = 40
 IN_AN_HOUR = {"SEC": 3600, "MIN": 60, "HOU": 1}
 

@@ -9,10 +9,9 @@ from wdn.io.tables.numbers import Written, plain, read_number
 from wdn.io.tables.questions import AmbiguityError, Dialogue, Question
 from wdn.io.tables.sheets import Cell, Row, Sheet, UnsolvedFormula
 from wdn.io.unit_text import DIAMETER, FLOW, PRESSURE, VELOCITY, Units
-from wdn.model.errors import InputError, listing
+from wdn.model.errors import MOST_PROBLEMS, InputError, listing
 
 MOST_TITLE_ROWS = 50
-MOST_PROBLEMS = 50
 MOST_PARTS = 1000
 NO_VALUE = {"", "-", "–", "—", "n/a"}
 UNSOLVED = (

@@ -27,7 +27,7 @@ def paper_network(study: Study) -> PaperNetwork | None:
 
 
 @dataclass(frozen=True)
-class Conditions:
+class PaperConditions:
     pressure_tolerance: float = 0.0
     velocity_tolerance: float = 0.0
     velocity_limits: tuple[float, float] | None = None

@@ -12,7 +12,7 @@ from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.model.units import FOOT
 from wdn.search.optimizer import Optimizer
-from wdn.search.published.conditions import Conditions, PaperNetwork, paper_network
+from wdn.search.published.conditions import PaperConditions, PaperNetwork, paper_network
 from wdn.search.published.ga.optimizer import GeneticAlgorithm, search_space_digits
 from wdn.search.published.penalties import largest_cost
 from wdn.search.registry import make_optimizer
@@ -42,8 +42,8 @@ class Preset:
     objective: Objective
     parameters: Callable[[Study], Parameters]
     """The papers choose theirs by the size of the problem."""
-    conditions: Conditions = field(default_factory=Conditions)
-    conditions_on: Mapping[PaperNetwork | None, Conditions] = field(default_factory=dict)
+    conditions: PaperConditions = field(default_factory=PaperConditions)
+    conditions_on: Mapping[PaperNetwork | None, PaperConditions] = field(default_factory=dict)
     """These replace `conditions` on the networks where the paper had others."""
 
     def apply(self, study: Study, settings: Mapping[str, Any] | None = None) -> Setup:
@@ -95,7 +95,9 @@ def _golzar_parameters(operators: Mapping[str, str], study: Study) -> Parameters
 
 def golzar_presets(case: int) -> list[Preset]:
     """His 12 programs. Case 1 has only the least pressure; case 2 adds velocity limits."""
-    in_metres = Conditions(0.05, 0.005, USUAL_VELOCITIES) if case == 2 else Conditions(0.05)
+    in_metres = (
+        PaperConditions(0.05, 0.005, USUAL_VELOCITIES) if case == 2 else PaperConditions(0.05)
+    )
     in_feet = replace(in_metres, pressure_tolerance=0.05 * FOOT)
     return [
         Preset(
@@ -137,7 +139,7 @@ def _jabbari(settings: Mapping[str, Any], study: Study) -> Parameters:
     return {**settings, "penalty": "additive", "probes": 42}, 42 * iterations
 
 
-HAZERI_TWO_LOOP = Conditions(velocity_limits=USUAL_VELOCITIES, max_pressure=60.0)
+HAZERI_TWO_LOOP = PaperConditions(velocity_limits=USUAL_VELOCITIES, max_pressure=60.0)
 
 PRESETS: dict[str, Preset] = {
     preset.name: preset
@@ -170,8 +172,8 @@ PRESETS: dict[str, Preset] = {
             Objective.FRI,
             _ghajarnia,
             conditions_on={
-                PaperNetwork.TWO_LOOP: Conditions(hazen_williams=10.6744),
-                PaperNetwork.HANOI: Conditions(hazen_williams=10.5088),
+                PaperNetwork.TWO_LOOP: PaperConditions(hazen_williams=10.6744),
+                PaperNetwork.HANOI: PaperConditions(hazen_williams=10.5088),
             },
         ),
         *(
@@ -182,8 +184,8 @@ PRESETS: dict[str, Preset] = {
                 title.lower(),
                 Objective.COST,
                 partial(_jabbari, settings),
-                Conditions(0.005),
-                {PaperNetwork.TWO_LOOP: Conditions(0.005, velocity_limits=USUAL_VELOCITIES)},
+                PaperConditions(0.005),
+                {PaperNetwork.TWO_LOOP: PaperConditions(0.005, velocity_limits=USUAL_VELOCITIES)},
             )
             for title, settings in (("CFO", {}), ("CFOnet", {"gap": "least", "tape": "second"}))
         ),

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from wdn.model.run import Milestone, Run
+from wdn.present.charts.axes import cost_scale
 from wdn.present.colors import BLUE, GREEN
 from wdn.ui import charts
 
@@ -37,7 +38,7 @@ def convergence_chart(run: Run) -> alt.Chart:
     """Cost once a design is feasible; if none ever was, the violation."""
     feasible = [step for step in run.history if step.violation == 0]
     if feasible:
-        divisor, title = charts.cost_scale(feasible[0].cost, run.study.brief.currency)
+        divisor, title = cost_scale(feasible[0].cost, run.study.brief.currency)
         values = [step.cost / divisor for step in feasible]
     else:
         title, values = "Total excess over the limits", [step.violation for step in run.history]

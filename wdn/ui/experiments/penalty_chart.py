@@ -7,6 +7,7 @@ import streamlit as st
 
 from wdn.model.scores import Column
 from wdn.model.study import Study
+from wdn.present.charts.style import categories
 from wdn.present.wording import money
 from wdn.search.optimizer import Optimizer
 from wdn.search.published.penalties import Penalized, largest_cost
@@ -47,7 +48,7 @@ def show_penalty(optimizer: Optimizer, study: Study) -> None:
             alt.Y("penalty:Q", title=f"Penalty ({currency})" if currency else "Penalty")
             .scale(type="log" if wide else "linear")
             .axis(format=".0e" if wide else ",.0f", tickCount=5),
-            alt.Color("curve:N", scale=charts.categories(names)).legend(
+            alt.Color("curve:N", scale=categories(names)).legend(
                 alt.Legend(title=None, orient="right") if len(names) > 1 else None
             ),
         )

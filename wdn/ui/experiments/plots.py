@@ -4,10 +4,10 @@ import altair as alt
 import pandas as pd
 
 from wdn.experiments.plan import Experiment
-from wdn.present.charts.axes import Scale
+from wdn.present.charts.axes import Scale, cost_scale
+from wdn.present.charts.style import categories
 from wdn.present.colors import BLUE, GREY, ORANGE
 from wdn.search.published.ga.optimizer import GeneticAlgorithm
-from wdn.ui import charts
 from wdn.ui.experiments.history import evaluations_axis
 
 MARKS = alt.Scale(domain=["Measured", "Published"], range=[BLUE, ORANGE])
@@ -33,7 +33,7 @@ def spread(
 ) -> alt.LayerChart:
     """A tick for every run, and a mark for the mean."""
     column, mean = ("hypervolume", "hypervolume") if fronts else ("cost", "mean")
-    divisor, title = charts.cost_scale(runs["cost"].max(), currency)
+    divisor, title = cost_scale(runs["cost"].max(), currency)
     if fronts:
         divisor, title = 1.0, "Hypervolume, as a share of the merged front's"
     values = runs[["title"]].assign(value=runs[column] / divisor).dropna()
@@ -81,11 +81,11 @@ def _beside_published(
 
 def bands(curves: pd.DataFrame, titles: list[str], currency: str) -> alt.LayerChart:
     shown = curves[curves["title"].isin(titles)].dropna(subset="median").copy()
-    divisor, axis_title = charts.cost_scale(shown["median"].max(), currency)
+    divisor, axis_title = cost_scale(shown["median"].max(), currency)
     shown[["low", "median", "high"]] /= divisor
     base = alt.Chart(shown).encode(
         evaluations_axis((shown["evaluations"].min(), shown["evaluations"].max())),
-        alt.Color("title:N", scale=charts.categories(titles)).legend(
+        alt.Color("title:N", scale=categories(titles)).legend(
             title=None, symbolOpacity=1, columns=3
         ),
     )
@@ -125,7 +125,7 @@ def fronts(
     each: pd.DataFrame, merged: pd.DataFrame, measure: Scale, currency: str
 ) -> alt.LayerChart:
     """Each configuration's runs merged, over the line of the front of them all."""
-    divisor, cost_title = charts.cost_scale(each["cost"].max(), currency)
+    divisor, cost_title = cost_scale(each["cost"].max(), currency)
     x = alt.X("cost:Q", title=cost_title, scale=alt.Scale(zero=False)).axis(tickCount=8)
     y = alt.Y("measure:Q", title=measure.title, scale=alt.Scale(zero=False))
     each, merged = (t.assign(measure=t["measure"] / measure.divisor) for t in (each, merged))
@@ -138,7 +138,7 @@ def fronts(
     ).encode(
         x,
         y,
-        alt.Color("title:N", scale=charts.categories(titles), legend=legend),
+        alt.Color("title:N", scale=categories(titles), legend=legend),
         alt.Shape("title:N", scale=alt.Scale(domain=titles), legend=legend),
         tooltip=[
             alt.Tooltip("title:N", title="Found by"),

@@ -7,6 +7,7 @@ import streamlit as st
 from wdn.evaluation.phrases import clock
 from wdn.evaluation.simulation import Simulation, simulate
 from wdn.model.scenario import Scenario
+from wdn.model.units import HOUR
 from wdn.ui import state
 from wdn.ui.map.day import moment_at
 from wdn.ui.messages import guard
@@ -87,7 +88,7 @@ def _at_the_peak(after: Simulation) -> Simulation:
     if not after.run:
         return after
     st.caption(f"At the peak of demand, {clock(after.run.plan.peak)}.")
-    if (after.scenario.start_hour or 0) * 3600 <= after.run.plan.peak:
+    if (after.scenario.start_hour or 0) * HOUR <= after.run.plan.peak:
         return after
     from_the_start = replace(after.scenario, start_hour=None)
     return simulate(after.study, after.design, from_the_start, emergencies=False)
