@@ -16,7 +16,7 @@ def test_the_lowest_pressure_is_sought_in_every_load_case():
 
 
 def test_the_lowest_pressure_is_sought_at_every_step():
-    result = simulate(load_study("town"))
+    result = simulate(revise(load_study("town"), load_cases=None))
     network, period = result.study.network, result.run.period
     consumers = (period.requested > 0).any(axis=0) & ~network.is_source
     lowest = (period.head - network.elevation)[:, consumers].min()
