@@ -188,6 +188,7 @@ def test_a_burst_front_gives_each_share_and_says_what_the_money_buys():
     printed = wdn("optimize", "two-loop", "--objective=burst", *QUICK).out
     assert f"keeps {shares[result['chosen']]:.0%} of the water flowing in the worst" in printed
     assert "Fire flow at the weakest hydrant" in printed
+    assert "no way round: a burst of pipe 1." in printed
 
 
 def test_a_fire_limit_gives_the_flow_of_every_hydrant():

@@ -10,7 +10,7 @@ from wdn.cli.display import figure
 from wdn.cli.main import Status
 from wdn.cli.period_output import aftermath_as_json, period_as_json, print_aftermath
 from wdn.cli.terminal import print_json, print_table, say, warn
-from wdn.cli.worth_output import hydrants_as_json, print_hydrants
+from wdn.cli.worth_output import hydrants_as_json, print_hydrants, print_only_routes
 from wdn.evaluation.simulation import DesignLike, Simulation, simulate
 from wdn.io.studies.load import read_file
 from wdn.io.tables.designs import read_design
@@ -155,6 +155,8 @@ def _print(result: Simulation, title: str, units: UnitSystem) -> None:
         say(f"Demand not delivered: {percent(1 - result.served)}")
     display.print_verdict(result, units)
     print_hydrants(result, units)
+    if result.study.brief.min_burst_share is not None:
+        print_only_routes(result)
     if _is_followed(result):
         print_aftermath(aftermath(result))
 

@@ -5,11 +5,14 @@ import numpy as np
 from wdn.cli import display
 from wdn.cli.terminal import print_table, say
 from wdn.evaluation.result import Simulation
+from wdn.evaluation.simulation import simulate
+from wdn.model.errors import listing
 from wdn.model.measures import Objective
 from wdn.model.run import Run
 from wdn.model.units import UnitSystem
 from wdn.present.wording import money
 from wdn.present.worth import FIGURES, burst_search_helps, burst_text, place_text, worth_headline
+from wdn.whatif.emergency_feasibility import only_routes
 from wdn.whatif.worth import Figure, Worth, worth
 
 MOST_HYDRANTS = 5
@@ -34,9 +37,20 @@ def print_worth(run: Run, units: UnitSystem) -> str | None:
     print_table("What the money buys", headers, table, left=range(3))
     if burst := burst_text(chosen):
         say(burst)
+    if Objective.BURST in run.measures:
+        print_only_routes(simulate(run.study, run.designs[run.chosen]))
     if run.objective != Objective.BURST and burst_search_helps(chosen, cheapest):
         say("To spend the money on bursts, search with --objective burst.")
     return worth_headline(chosen, cheapest, currency, units)
+
+
+def print_only_routes(result: Simulation) -> None:
+    """The bursts that the worst one leaves out. A pump that stands idle is no way round."""
+    study = result.study
+    if pipes := sorted(only_routes(study, result.state)):
+        when = " at the peak, with pumps and valves as they then stand" * study.brief.whole_run
+        names = listing(study.network.links[pipe].id for pipe in pipes)
+        say(f"Not counted, as there is no way round{when}: a burst of pipe {names}.")
 
 
 def hydrants_as_json(result: Simulation) -> dict[str, dict[str, dict[str, float]]]:

@@ -52,7 +52,8 @@ def eased_warnings(study: Study) -> list[str]:
     if dry := [node for node, pressure in eased if pressure < 0]:
         warnings.append(
             f"The eased pressure is below zero at junction {listing(dry)}. No tap there would run: "
-            "that takes a pump or a higher source, unless the model has a slip in its levels."
+            "that takes a pump, a higher source or more pipes in play, unless the model has a slip "
+            "in its levels."
         )
     return warnings
 

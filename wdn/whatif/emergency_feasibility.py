@@ -86,7 +86,7 @@ def uncounted_bursts(study: Study, design: Design) -> list[str]:
     if (closed_up == state.diameter).all():
         return []
     whole = replace(study.state(study.largest_design), diameter=closed_up)
-    lost = _only_routes(study, state) - _only_routes(study, whole)
+    lost = only_routes(study, state) - only_routes(study, whole)
     if not lost:
         return []
     names = listing(network.links[pipe].id for pipe in sorted(lost))
@@ -96,7 +96,8 @@ def uncounted_bursts(study: Study, design: Design) -> list[str]:
     ]
 
 
-def _only_routes(study: Study, state: State) -> set[int]:
+def only_routes(study: Study, state: State) -> set[int]:
+    """The pipes that have no way round them."""
     network, moments = study.network, Moments.of(state)
     pipes = np.flatnonzero(moments.open_pipes(network))
     with BurstTest(network, moments, study.bounds(), quickest_solver(network, len(pipes))) as test:
