@@ -137,7 +137,7 @@ def test_columns_set_apart_by_spaces():
         ("Material,DN,PN,Price/m\nPE 100,110,16,9", [("PE 100 DN 110 PN 16", 90)]),
         ("Material,DN,Wall (mm),Class,Price/m\nDI,200,4.7,C40,9", [("DI DN 200 PN 40", 200)]),
         ("Material,DN,Class,Price/m\nDuctile,200,K9,9", [("Ductile DN 200 K9", 200)]),
-        ("Size (in),OD (in),DR,Class,$/ft\n4,4.8,18,235,9", [("4.8 in OD SDR 18 235 psi", 108.4)]),
+        ("Size (in),OD (in),DR,Class,$/ft\n4,4.8,18,235,9", [("4 in SDR 18 235 psi", 108.4)]),
         ("Size (in),SDR,$/ft\n4,11,9", [("4 in SDR 11", 93.5)]),
         ("Bore (mm),Max pressure (m),Price/m\n100,90,9", [("100 mm rated 90 m", 100)]),
         ("Bore (mm),Rating,Price/m\n100,200 psi,9", [("100 mm 200 psi", 100)]),
@@ -259,3 +259,40 @@ def test_a_quantity_may_have_a_decimal_comma_unless_it_could_mark_thousands():
 )
 def test_a_size_beside_its_bore_needs_no_unit(row, offer):
     assert offers(f"Size,Inner diameter (mm),Price (EUR/m)\n{row},20") == [offer]
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [
+        ("Price per 5.8 m", 5.8),
+        ("Price (EUR/6m)", 6),
+        ("Price (6 m length)", 6),
+        ("Price per 100 metres", 100),
+        ("Price per 20' length", 6.096),
+        ("Price per 20 feet", 6.096),
+        ("Price ($/100 ft)", 30.48),
+        ("Price per m (6 m lengths)", 1),
+        ("Cost at 2 m depth (EUR/m)", 1),
+    ],
+)
+def test_the_price_of_a_length_of_pipe_is_shared_among_its_metres(heading, metres):
+    [size] = read(f"Diameter (mm),{heading}\n100,60").sizes
+    assert size.cost == pytest.approx(60 / metres)
+
+
+@pytest.mark.parametrize(
+    ("text", "offer"),
+    [
+        ("Size,OD (mm),Wall (mm),PN,Price/m\nDN 110,110,10,16,9", ("DN 110 PN 16", 90)),
+        ("DN,OD (mm),Wall (mm),Price/m\n100,118,6,9", ("DN 100", 106)),
+        ("Nominal size,OD (in),DR,Price/ft\n4,4.80,18,9", ("4 in SDR 18", 108.4)),
+        ("Size,OD (in),ID (in),Price/ft\n1 1/4,1.66,1.38,9", ("1 1/4 in", 35.1)),
+    ],
+)
+def test_a_nominal_size_beside_the_outside_diameter_names_the_pipe(text, offer):
+    assert offers(text) == [offer]
+
+
+def test_the_thickness_of_a_lining_narrows_the_bore_and_is_no_price_for_relining():
+    [size] = read("DN,OD (mm),Wall (mm),Lining (mm),Price/m\n100,118,6,4,30").sizes
+    assert (size.diameter, size.reline_cost) == (pytest.approx(0.098), None)

@@ -158,7 +158,7 @@ def test_a_workbook_names_the_sheet_and_the_cell():
         (b"[JUNCTIONS]\n1 2 3", "is an EPANET model"),
         (b"PK\x03\x04 and no more", "damaged"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
-        (b"Diameter (mm),Price per 6 m\n100,72", "not the plain price of one metre"),
+        (b"Diameter (mm),Price per length\n100,72", "not the plain price of one metre"),
         (b"Diameter (mm),Price (1000 Rs/m)\n100,7", "not the plain price of one metre"),
         (b"Diameter (m),Price ($/m)\n100,7", "100 m is not possible"),
         (b"Diameter (mm),Price ($/m),Roughness (mm)\n100,7,0.1", "not a Hazen-Williams C"),

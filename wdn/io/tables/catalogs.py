@@ -39,6 +39,10 @@ _OTHER_BASIS = re.compile(
     r"|\b1[ ,.]?000\b|'000|thousand|million|lakh|\bk ?(€|\$|£|eur|usd)|هزار|میلیون|万|千元",
     re.IGNORECASE,
 )
+_LENGTH = r"(\d+(?:[.,]\d\d?)?) ?-?(?:(m|met(?:re|er)s?|mtrs?)\b|ft\b|f[eo]{2}t\b|')"
+_PIECE = r" ?(?:length|coil|roll|stick|joint|pipe|bar)s?\b"
+_BY_PIECE = re.compile(rf"(?:/|\bper|\bje) ?{_LENGTH}|(?<![\d.,]){_LENGTH}{_PIECE}", re.I)
+_BY_UNIT = re.compile(r"(/|\bper|\bje) ?(m|met(re|er)|ft|foot)\b", re.I)
 PLAUSIBLE_ROUGHNESS = {
     HeadLossLaw.HAZEN_WILLIAMS: (10.0, 200.0, "a Hazen-Williams C"),
     HeadLossLaw.DARCY_WEISBACH: (0.0, 0.05, "a Darcy-Weisbach roughness height"),
@@ -164,7 +168,7 @@ def _are_classes(headings: list[str]) -> bool:
 def _metre_prices(table: Table, column: int, diameter_unit: str) -> list[float | None]:
     """What a price is for may stand in another column."""
     heading, sold_by = table.headings[column], table.column(SALES_UNIT)
-    if _names_length(table, column) or _OTHER_BASIS.search(heading):
+    if _names_length(table, column) or _OTHER_BASIS.search(heading) or _piece_length(heading):
         return read_prices(table, column, diameter_unit, required=True)
     bases = table.texts(sold_by)
     if not any(bases) or any(unit_text.unit_named(each, {"mm": 1, "in": 1}) for each in bases):
@@ -193,18 +197,32 @@ def read_prices(
     table: Table, column: int | None, diameter_unit: str | None, *, required: bool = False
 ) -> list[float | None]:
     """Prices of a metre. Sizes in inches are sold by the foot and by the metre, so then we ask."""
-    if column is not None and _OTHER_BASIS.search(table.headings[column]):
-        problem = f"'{table.headings[column]}' is not the plain price of one metre or one foot."
+    heading = "" if column is None else table.headings[column]
+    piece = _piece_length(heading)
+    if _OTHER_BASIS.search(_BY_PIECE.sub("", heading) if piece else heading):
+        problem = f"'{heading}' is not the plain price of one metre or one foot."
         table.problems.append(f"{table.sheet.name}: {problem} Convert it, and rename the column.")
         return table.numbers(None)
     per = {f"per {symbol}": factor for symbol, factor in PER_LENGTH.items()}
     units = PER_LENGTH if _names_length(table, column) else per
     usual = "per m" if diameter_unit == "mm" and units is per else None
-    prices = table.numbers(column, units, usual=usual, required=required)
+    if piece:
+        table.dialogue.say(f"{table.sheet.name}: '{heading}' is read as the price of {piece:g} m.")
+        prices = [each and each / piece for each in table.numbers(column, required=required)]
+    else:
+        prices = table.numbers(column, units, usual=usual, required=required)
     for row, price in zip(table.rows, prices, strict=True):
         if price is not None and price < 0:
             table.complain(row, column, "a price must be zero or more.")
     return prices
+
+
+def _piece_length(heading: str) -> float | None:
+    """In m, for a heading such as "Price per 5.8 m" or "Cost (20 ft length)"."""
+    if _BY_UNIT.search(heading) or not (match := _BY_PIECE.search(heading)):
+        return None
+    number, in_metres = match.groups()[:2] if match[1] else match.groups()[2:]
+    return float(number.replace(",", ".")) * (1.0 if in_metres else FOOT)
 
 
 def read_roughness(

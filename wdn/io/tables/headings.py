@@ -123,7 +123,12 @@ DESCRIPTION = Field(
 SALES_UNIT = Field("Unit", r"^(units?|uom|per|einheit|unidad|unité|unit of measure|واحد|单位)$")
 SALES_LENGTH = Field("Length", r"length|länge|longueur|longitud|comprimento", unless=_PRICE_WORDS)
 PRICE = Field("Price", _PRICE_WORDS, unless=_RELINING_WORDS)
-RELINE_PRICE = Field("Relining price", _RELINING_WORDS, unless=f"{_ROUGHNESS_WORDS}|thick|^lining$")
+LINING = Field("Lining", r"(lining|mortar).*(thick|\b(mm|in)\b\W*$)", unless=_PRICE_WORDS)
+RELINE_PRICE = Field(
+    "Relining price",
+    _RELINING_WORDS,
+    unless=rf"{_ROUGHNESS_WORDS}|thick|^lining$|^(?!.*({_PRICE_WORDS})).*({LINING.words})",
+)
 ROUGHNESS = Field("Roughness", _ROUGHNESS_WORDS, unless=_RELINING_WORDS)
 PIPE = Field(
     "Pipe",

@@ -21,7 +21,7 @@ from wdn.io.tables.questions import Dialogue
 from wdn.io.tables.table import NO_VALUE, Table, text_of
 from wdn.model.catalog import Size
 from wdn.model.errors import listing
-from wdn.model.units import DIAMETER_UNITS
+from wdn.model.units import DIAMETER_UNITS, MILLIMETRE
 
 HIGHEST_CLASS_IN_BAR = 40
 LOWEST_CLASS_IN_PSI = 80
@@ -67,6 +67,9 @@ def read_products(
     sdrs = _figures(table, sdr_column).numbers(sdr_column)
     wall_column = column(headings.WALL)
     walls = table.numbers(wall_column, unit_text.DIAMETER, usual=unit)
+    if wall_column is not None:  # a lining of mortar narrows the bore as the wall does
+        linings = table.numbers(column(headings.LINING), unit_text.DIAMETER, usual=unit)
+        walls = [wall and wall + (lining or 0) for wall, lining in zip(walls, linings, strict=True)]
     dimensions = [
         Dimensions(
             inners[i],
@@ -81,13 +84,16 @@ def read_products(
     ]
     bores = find_bores(table, outer_column, dimensions, unit, are_bores=are_bores)
     own_names = table.texts(column(headings.SIZE_NAME))
+    trade_sizes = _trade_sizes(table, outer_column, stated) if kind == "OD" else [""] * len(bores)
     sizes: list[Size | None] = []
     for i, (bore, each) in enumerate(zip(bores, dimensions, strict=True)):
         if bore is None:
             sizes.append(None)
             continue
         unread_class = "" if each.rating or classes[i].lower() in NO_VALUE else classes[i]
-        name = own_names[i] or _name(each, bore, unit, descriptions[i], unread_class)
+        name = own_names[i] or _name(
+            each, bore, unit, descriptions[i], unread_class, trade_sizes[i]
+        )
         sizes.append(Size(bore, 0.0, name=name, material=each.material, rating=each.rating))
     return Products(unit, sizes)
 
@@ -176,6 +182,23 @@ def _unit_beside_bores(table: Table, column: int | None, bores: int | None) -> s
     return None
 
 
+def _trade_sizes(table: Table, outer: int | None, outsides: list[float | None]) -> list[str]:
+    """Beside the outside diameter, a nominal size is what the pipe is ordered by."""
+    kinds = {
+        each: headings.diameter_kind(table.headings[each]) for each in table.columns(headings.SIZE)
+    }
+    column = next((each for each in kinds if each != outer and kinds[each] in ("DN", "")), None)
+    names = []
+    for text, outside in zip(table.texts(column), outsides, strict=True):
+        number = read_number(text)
+        if number and outside and not number.label:
+            # A size is near its outside diameter, which tells millimetres from inches.
+            in_inches = min(number.values.values()) < outside / MILLIMETRE / 5
+            text = f"{text} in" if in_inches else f"DN {text}"
+        names.append(text if find_size(text) else "")
+    return names
+
+
 def _figures(table: Table, column: int | None) -> Table:
     """The table with this column's words blanked, as its markings are read elsewhere."""
     if column is None:
@@ -230,20 +253,30 @@ def _usual_class_unit(figures: Table, column: int) -> tuple[Table, str | None]:
     return figures, None
 
 
-def _name(dimensions: Dimensions, bore: float, unit: str, description: str, grade: str) -> str:
+def _name(
+    dimensions: Dimensions, bore: float, unit: str, description: str, grade: str, trade_size: str
+) -> str:
     """Empty where the bore says it all."""
     stated = dimensions.stated or bore
     figure = f"{round(stated / DIAMETER_UNITS[unit].in_si, 3):g}"
     kind = dimensions.kind if dimensions.kind in ("DN", "OD") and dimensions.stated else ""
     size = f"{kind} {figure}" if kind and unit == "mm" else f"{figure} {unit}"
     size += " OD" * (kind == "OD" and unit == "in")
+    size = trade_size or size
     if description and find_size(description):
         parts = [description]
-    elif description or grade or dimensions.sdr or stated != bore or (kind and dimensions.material):
+    elif (
+        trade_size
+        or description
+        or grade
+        or dimensions.sdr
+        or stated != bore
+        or (kind and dimensions.material)
+    ):
         parts = [description, size]
     else:
         return ""
-    if dimensions.sdr and not read_markings(description).sdr:
+    if dimensions.sdr and not read_markings(description, trade_size).sdr:
         parts.append(f"SDR {dimensions.sdr:g}")
     if grade and grade not in description and not read_markings(grade).sdr:
         parts.append(f"class {grade}" if len(grade) == 1 or grade.isdecimal() else grade)
