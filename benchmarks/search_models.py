@@ -9,23 +9,25 @@ scale    time and memory for the same number of designs, from 2,000 to 20,000 pi
 """
 
 import argparse
-import cProfile
 import logging
 import multiprocessing
-import pstats
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import psutil
 
 import wdn
 from benchmarks.problems import load_problem
 from tests.generated import grid_study
+from wdn.evaluation.compiled.scorer import KernelScorer
 from wdn.model.run import Budget, Run
 from wdn.model.scores import Objective
 from wdn.search.auto.optimizer import Auto
-from wdn.search.compiling import PARTS, compile_all
+from wdn.search.compiling import compile_all
 from wdn.search.runner import run_search
 
 ROOT = Path(__file__).parents[1]
@@ -64,15 +66,27 @@ def kernel(args: argparse.Namespace) -> None:
         model = args.data / "models" / f"{name}.inp"
         options = {"catalog": MAINS, "min_pressure": 20, "hour": hour}
         studies[f"{name}, hour {hour}"] = wdn.load_study(model, **options)  # type: ignore[arg-type]
-    names = {entry_point.__name__ for entry_point in PARTS}
     for name, study in studies.items():
         run_search(study, Auto(), Objective.COST, budget=Budget(evaluations=1))
-        budget = Budget(seconds=10 * args.time_factor)
-        with cProfile.Profile() as profile:
+        budget, began = Budget(seconds=10 * args.time_factor), time.thread_time()
+        with _timing("_score_moment") as moments, _timing("_score_run") as runs:
             run = run_search(study, Auto(), Objective.COST, budget=budget, workers=1)
-        spent = pstats.Stats(profile).get_stats_profile().func_profiles
-        share = sum(spent[each].tottime for each in names & set(spent)) / run.seconds
+        share = sum(moments + runs) / (time.thread_time() - began)
         print(f"| {name} | {run.evaluations / run.seconds:,.0f} | {share:.0%} |", flush=True)
+
+
+@contextmanager
+def _timing(method: str) -> Iterator[list[float]]:
+    """The seconds of each call to the kernel. A profiler would slow everything else."""
+    untimed, seconds = getattr(KernelScorer, method), []
+
+    def timed(*arguments: object) -> None:
+        began = time.thread_time()
+        untimed(*arguments)
+        seconds.append(time.thread_time() - began)
+
+    with patch.object(KernelScorer, method, timed):
+        yield seconds
 
 
 def _grid_row(pipes: int) -> str:

@@ -26,6 +26,7 @@ from wdn.search.hypervolume import hypervolume_ratio
 from wdn.search.optimization import optimize
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sample", "best_known"),
     [("two-loop", 419_000), ("second", 310_388), ("new-york", 38_643_523), ("hanoi", 6_081_128)],
