@@ -53,3 +53,21 @@ def test_accepting_less_pressure_tightens_no_exception():
     relaxed = wdn.simulate(study, None, wdn.Scenario(accepted_pressure=25)).nodes["min_pressure"]
     replaced = wdn.simulate(study, None, wdn.Scenario(min_pressure=25)).nodes["min_pressure"]
     assert (relaxed["6"], relaxed["7"], replaced["6"]) == (5, 25, 25)
+
+
+def test_a_pressure_that_no_class_bears_is_named_before_the_search(tmp_path):
+    (tmp_path / "weak.csv").write_text("PN,Bore (mm),Price/m\n6,150,9\n10,147,12")
+    options = {"catalog": tmp_path / "weak.csv", "min_pressure": 20}
+    [warning] = supply_warnings(wdn.load_study(PRICES / "high_head.inp", **options))
+    assert "140.0 m in P1, where the highest rating is 102.0 m" in warning
+    options["catalog"] = PRICES / "pn_classes.csv"
+    assert supply_warnings(wdn.load_study(PRICES / "high_head.inp", **options)) == []
+
+
+@pytest.mark.parametrize(("largest", "is_told"), [(100, True), (145, False)])
+def test_a_price_list_too_short_for_a_working_model_is_named(tmp_path, largest, is_told):
+    (tmp_path / "short.csv").write_text(f"diameter_mm,cost_per_m\n80,9\n{largest},12")
+    said = " ".join(
+        supply_warnings(study_of("day_pattern", hour="all", catalog=tmp_path / "short.csv"))
+    )
+    assert ("has none as large as pipe P1" in said) == is_told

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wdn.evaluation.at_rest import rest_heads
+from wdn.evaluation.at_rest import rest_heads, rest_pressure
 from wdn.evaluation.phrases import clock
 from wdn.evaluation.plausibility import absurdity, slip_in
 from wdn.evaluation.simulation import Simulation, simulate
@@ -17,6 +17,7 @@ from wdn.whatif.easing import eased_warnings, narrow_margin_warnings
 from wdn.whatif.emergency_feasibility import emergency_warnings
 from wdn.whatif.profile import head_profile
 from wdn.whatif.run_feasibility import largest_failure, own_failure, simulate_own_sizes
+from wdn.whatif.whole_day import first_failure
 
 NO_CONSUMERS = (
     "No junction draws water at this hour, so the least pressure applies nowhere and the "
@@ -33,7 +34,7 @@ EVEN_THE_LARGEST = "every pipe at its largest size"
 
 def supply_warnings(study: Study) -> list[str]:
     """Solve the all-largest design; name the nodes that it leaves short, and the likely reason."""
-    shortages = [*_shortages(study), *emergency_warnings(study)]
+    shortages = [*_shortages(study), *_weak_classes(study), *emergency_warnings(study)]
     return [*shortages, *_unused_limits(study), *eased_warnings(study)]
 
 
@@ -50,7 +51,9 @@ def _shortages(study: Study) -> Iterator[str]:
         yield NO_CONSUMERS if study.brief.limits.min_pressure is not None else NO_LEAST_PRESSURE
         return
     if own and own.feasible:
-        return  # the largest pipes may drain a tank, and that would prove nothing
+        # The largest pipes may drain a tank, and that would prove nothing.
+        yield from _short_price_list(own)
+        return
     largest = simulate(study, study.largest_design if study.decisions else None, emergencies=False)
     if failure := largest_failure(largest):
         yield failure
@@ -63,6 +66,37 @@ def _shortages(study: Study) -> Iterator[str]:
         if case.run is None or case.case.limits != Limits():
             label = f"Load case '{case.case.name}': " * (len(largest.cases) > 1)
             yield from (label + warning for warning in _warnings(case))
+
+
+def _short_price_list(own: Simulation) -> Iterator[str]:
+    """A model that works as it is may need larger pipes than are on offer."""
+    study, network = own.study, own.study.network
+    offered = study.tables.diameter.max(axis=1)
+    beyond = np.flatnonzero((offered > 0) & (offered < network.state.diameter * (1 - 1e-3)))
+    if not beyond.size:
+        return
+    largest = simulate(study, study.largest_design, emergencies=False)
+    if failure := first_failure(largest.whole_run, largest.violations):
+        yield (
+            f"Even with {EVEN_THE_LARGEST}, {failure}. The model works with its own sizes, but the "
+            f"price list has none as large as pipe {listing(network.links[i].id for i in beyond)}. "
+            "Add larger sizes, or allow the action 'leave'."
+        )
+
+
+def _weak_classes(study: Study) -> Iterator[str]:
+    strongest = study.tables.rating.max(axis=1)
+    if not np.isfinite(strongest).any():
+        return
+    excess = rest_pressure(study) - strongest
+    if (weak := np.flatnonzero(excess > 0)).size:
+        links, worst = study.network.links, int(excess.argmax())
+        yield (
+            "No class in the price list bears the pressure at rest in pipe "
+            f"{listing(links[i].id for i in weak)}: {rest_pressure(study)[worst]:,.1f} m in "
+            f"{links[worst].id}, where the highest rating is {strongest[worst]:,.1f} m. "
+            "Add a higher class, or reduce the pressure with a valve."
+        )
 
 
 def _unused_limits(study: Study) -> Iterator[str]:
