@@ -52,22 +52,28 @@ class Client:
         return self.open("optimize", {"id": picker.id, "string_value": name})
 
     def _read(self) -> list[Element]:
-        elements = []
+        elements: list[Element] = []
+        intervals: dict[str, float] = {}
         while True:
             reply = ForwardMsg.FromString(self._socket.recv(PATIENCE, decode=False))
-            if reply.HasField("new_session") and not reply.new_session.fragment_ids_this_run:
-                self._intervals = {}
             if reply.HasField("auto_rerun"):
-                self._intervals[reply.auto_rerun.fragment_id] = reply.auto_rerun.interval
+                intervals[reply.auto_rerun.fragment_id] = reply.auto_rerun.interval
+            for stopped in reply.stop_auto_rerun.fragment_ids:
+                self._intervals.pop(stopped, None)
             if reply.delta.HasField("new_element"):
                 elements.append(reply.delta.new_element)
                 for widget in (elements[-1].vega_lite_chart, elements[-1].slider):
                     self.fragment_of[widget.id] = reply.delta.fragment_id
             if reply.HasField("page_not_found"):
                 raise LookupError(f"There is no page {reply.page_not_found.page_name}.")
-            finished = reply.HasField("script_finished")
-            if finished and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                return elements
+            if not reply.HasField("script_finished"):
+                continue
+            if reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                elements, intervals = [], {}
+                continue
+            in_part = reply.script_finished == ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+            self._intervals = {**self._intervals, **intervals} if in_part else intervals
+            return elements
 
 
 @contextmanager
