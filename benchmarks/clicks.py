@@ -19,15 +19,16 @@ from tests.browser.protocol import Client, connected
 from wdn import load_study
 from wdn.io.studies.samples import sample_names
 from wdn.present.charts.front_layers import CLICK
+from wdn.ui.what_if.controls import EVERYWHERE
 
 CLICKS = 7
 TARGET = 0.3
 
 
-def timed(client: Client, page: str, widget: dict[str, Any], fragment: str = "") -> list[float]:
+def timed(client: Client, page: str, widget: dict[str, Any]) -> list[float]:
     """Seconds until the answer, and until nothing more is to come."""
     asked = time.perf_counter()
-    client.open(page, widget, fragment)
+    client.open(page, widget, client.fragment_of[widget["id"]])
     answered = time.perf_counter()
     client.refresh_until_still()
     return [answered - asked, time.perf_counter() - asked]
@@ -44,17 +45,19 @@ def click_the_front(client: Client, page: str, offset: int) -> list[list[float]]
         json.dumps({"selection": {CLICK: [{"key": key}]}})
         for key in keys[offset :: max(len(keys) // CLICKS, 2)]
     ]
-    fragment = client.fragment_of[chart.id]
-    return [timed(client, page, {"id": chart.id, "string_value": c}, fragment) for c in clicks]
+    return [timed(client, page, {"id": chart.id, "string_value": click}) for click in clicks]
 
 
 def change_the_demand(client: Client) -> list[list[float]]:
+    groups = (each.button_group for each in client.open("what_if"))
+    panels = next(group for group in groups if group.label == "What to change")
+    client.open("what_if", {"id": panels.id, "string_array_value": {"data": [EVERYWHERE]}})
     times = []
     for step in range(1, CLICKS + 1):
         page = client.open("what_if")
-        slider = next(each.slider for each in page if "emand" in each.slider.label)
+        slider = next(each.slider for each in page if each.slider.label == "Demand everywhere")
         widget = {"id": slider.id, "double_array_value": {"data": [5 * step]}}
-        times.append(timed(client, "what_if", widget, client.fragment_of[slider.id]))
+        times.append(timed(client, "what_if", widget))
     return times
 
 

@@ -18,7 +18,7 @@ HOME = "overview"
 class Client:
     def __init__(self, socket: ClientConnection) -> None:
         self._socket = socket
-        self._page = HOME
+        self._page, self._page_hash = HOME, ""
         self._intervals: dict[str, float] = {}
         self.fragment_of: dict[str, str] = {}
         """The fragment that holds each chart and slider, by its id."""
@@ -30,6 +30,8 @@ class Client:
         self._page, request = page, BackMsg()
         request.rerun_script.page_name = "" if page == HOME else page
         request.rerun_script.fragment_id = fragment
+        if fragment:  # or a redraw that it asks for would be of the home page
+            request.rerun_script.page_script_hash = self._page_hash
         if widget:
             request.rerun_script.widget_states.widgets.add(**widget)
         self._socket.send(request.SerializeToString())
@@ -56,6 +58,8 @@ class Client:
         intervals: dict[str, float] = {}
         while True:
             reply = ForwardMsg.FromString(self._socket.recv(PATIENCE, decode=False))
+            if reply.HasField("navigation"):
+                self._page_hash = reply.navigation.page_script_hash
             if reply.HasField("auto_rerun"):
                 intervals[reply.auto_rerun.fragment_id] = reply.auto_rerun.interval
             for stopped in reply.stop_auto_rerun.fragment_ids:

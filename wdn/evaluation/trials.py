@@ -1,5 +1,6 @@
 """Solves many trials on one network, with whichever solver gets through them soonest."""
 
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Self
@@ -28,7 +29,8 @@ Reading = Callable[[Trials, Solved], Floats]
 
 def quickest_solver(network: Network, solves: int) -> Solver:
     work = solves * len(network.links)
-    if network.suits_kernel and work > WORTH_LOADING:
+    is_at_hand = "wdn.evaluation.compiled.trials" in sys.modules  # as in a server, sooner or later
+    if network.suits_kernel and (work > WORTH_LOADING or is_at_hand):
         from wdn.evaluation.compiled.trials import solve_trials
         from wdn.hydraulics.kernel.jit import is_cached
 

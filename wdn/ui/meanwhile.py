@@ -11,7 +11,7 @@ from wdn.ui.job_queue import Job, JobQueue
 from wdn.ui.text import escape
 
 SLOTS = "meanwhile"
-POLL_SECONDS = 0.4
+POLL_SECONDS = 0.3
 QUEUE = JobQueue(running=8, waiting=64, most_seconds=hosting.MOST_JOB_SECONDS)
 """Apart from the queue of searches, so that a click never waits for one to end."""
 
