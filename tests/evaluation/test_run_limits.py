@@ -117,3 +117,5 @@ def test_a_tank_that_may_run_empty_is_named_when_it_does(tmp_path):
     # 151 m³ at about 53 L/s.
     assert "runs empty at 0:4" in warning and "own sizes run it empty too" in warning
     assert design_warnings(study_of("tank_day", hour="all"), None) == []
+    allowed = edited("tank_day", tmp_path, *spill, hour="all", lift="min_level")
+    assert "as the study allows it" in " ".join(design_warnings(allowed, None))

@@ -156,8 +156,8 @@ def _unguarded_tank_warnings(study: Study, design: Design | None) -> list[str]:
     result, network = simulate(study, design, emergencies=False), study.network
     if not (result.feasible and result.run):
         return []
-    lifted = "min_level" in study.brief.lifted
-    why = "that guard is lifted" if lifted else "the model's own sizes run it empty too"
+    by_choice = "min_level" in study.brief.lifted or "min_level" in study.bounds().others
+    why = "the study allows it" if by_choice else "the model's own sizes run it empty too"
     return [
         f"Tank {tank} runs empty at {clock(seconds)}. That breaks no limit, as {why}. "
         "To keep water in it, state a level with --tank-reserve."
