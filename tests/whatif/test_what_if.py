@@ -147,7 +147,7 @@ def test_the_profile_follows_the_main_flow(study):
 
 
 def test_a_node_that_is_cut_off_has_no_profile(study, design):
-    with pytest.raises(InputError, match="No water reaches junction 7"):
+    with pytest.raises(InputError, match="No water reaches node 7"):
         head_profile(simulate(study, design, Scenario(closed=("6", "8"))), "7")
 
 
