@@ -32,6 +32,8 @@ NAMES_AND_CURRENCIES = {
     "EXN": ("Exeter", "£"),
 }
 CODES = tuple(NAMES_AND_CURRENCIES)
+RECORDS = Path(__file__).parent / "records"
+"""Designs that cost less than the published ones. No search reads them."""
 MAJOR_ROAD = "major road"
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+import wdn
 from benchmarks.fri_fronts import fri_front
 from benchmarks.problems import load_problem, reference_front
 from wdn.evaluation.threads import usable_cores
@@ -150,7 +151,7 @@ def print_versus(trials: list[Trial]) -> None:
         )
 
 
-def print_long(study: Study, objective: str, seconds: float) -> None:
+def print_long(study: Study, objective: str, seconds: float, export: Path | None) -> None:
     print(f"| {study.name}: time, s | evaluations | least cost | designs | memory, MB |")
     print("|---|---|---|---|---|")
     marks = [seconds * share for share in (1 / 600, 1 / 60, 0.1, 0.25, 0.5, 0.75)]
@@ -171,6 +172,8 @@ def print_long(study: Study, objective: str, seconds: float) -> None:
 
     run = optimize(study, objective, time_limit=seconds, on_progress=watch)
     report(run)
+    if export:
+        wdn.export(run, export)
     print(f"\nSolver: {run.solver}. Difference from EPANET, mm: {confirmation([run])}\n")
 
 
@@ -182,14 +185,17 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="the folder that holds benchmarks/")
     parser.add_argument("--only", nargs="+", metavar="PROBLEM")
     parser.add_argument("--objective", choices=list(Objective))
+    parser.add_argument("--seeds", type=int, default=100, help="at most")
     parser.add_argument("--seconds", type=float, default=LONG_SECONDS, help="of a long run")
+    parser.add_argument("--export", type=Path, help="a .csv for the design of a long run")
     args = parser.parse_args()
     if args.table == "long":
         for problem in args.only or ["hanoi"]:
-            print_long(load(problem, args.data), args.objective or Objective.COST, args.seconds)
+            objective = args.objective or Objective.COST
+            print_long(load(problem, args.data), objective, args.seconds, args.export)
         return
     trials = [
-        Trial(target, args.data)
+        Trial(replace(target, seeds=min(target.seeds, args.seeds)), args.data)
         for target in TARGETS
         if (args.data or not target.problem.isupper())
         and target.problem in (args.only or [target.problem])

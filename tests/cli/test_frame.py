@@ -70,6 +70,7 @@ def test_names_stay_text(awkward):
     assert all(name in out for name in ("x[red]", "*a*", "<b>x</b>", "گره"))
 
 
+@pytest.mark.slow
 def test_a_console_that_knows_only_ascii_does_not_crash_it(awkward):
     variables = {**os.environ, "PYTHONIOENCODING": "ascii"}
     done = subprocess.run([*WDN, "simulate", awkward], env=variables, capture_output=True)
@@ -84,6 +85,7 @@ def test_a_port_in_use_is_bad_input():
     assert "in use" in outcome.err
 
 
+@pytest.mark.slow
 def test_the_app_serves_on_loopback_from_any_folder_and_leaves_no_orphan(tmp_path):
     with dashboard(WDN, tmp_path) as (url, process):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

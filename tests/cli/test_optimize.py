@@ -96,6 +96,7 @@ def test_a_disagreement_with_epanet_is_shown(monkeypatch):
 
 
 @pytest.mark.parametrize("sample", ["two-loop", "new-york"])
+@pytest.mark.slow
 def test_every_export_simulates_to_the_chosen_design(sample, tmp_path):
     paths = [tmp_path / name for name in ("a.csv", "a.XLSX", "a.inp", "a.wdn")]
     result = wdn("optimize", sample, *QUICK, *(f"--export={path}" for path in paths), "--json").json
@@ -131,6 +132,7 @@ def test_the_export_path_is_checked_before_the_search(name, message, tmp_path, m
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_so_far():
     words = [sys.executable, "-m", "wdn", "optimize", "two-loop", "--time-limit=600", "--json"]
     with subprocess.Popen(
@@ -181,6 +183,7 @@ def test_each_design_in_the_json_has_the_choices_of_the_run():
         assert printed["diameters_mm"] == pytest.approx(sizes)
 
 
+@pytest.mark.slow
 def test_a_burst_front_gives_each_share_and_says_what_the_money_buys():
     result = wdn("optimize", "two-loop", "--objective=burst", *QUICK, "--json").json
     shares = [design["metrics"]["burst"] for design in result["designs"]]

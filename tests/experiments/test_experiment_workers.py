@@ -50,6 +50,7 @@ def wait_for(condition):
     return found
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing(experiment, expected):
     killed = []
 
@@ -71,6 +72,7 @@ class Fatal:
         return os._exit, (1,)
 
 
+@pytest.mark.slow
 def test_a_run_that_always_kills_its_worker_ends_the_experiment(monkeypatch):
     monkeypatch.setattr(processes, "ATTEMPTS", 2)
     plan = plan_experiment(load_study("two-loop"), [Configuration("fatal", Pymoo(Fatal()))], runs=1)
@@ -107,6 +109,7 @@ def test_stopping_ends_runs_that_are_under_way():
     assert workers_of(psutil.Process()) == []
 
 
+@pytest.mark.slow
 def test_workers_of_an_unguarded_script_end_when_it_is_killed(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
@@ -160,6 +163,7 @@ def dask_cluster(tmp_path):
         yield client, workers, psutil.Process(scheduler.pid)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_though_a_worker_is_killed(
     dask_cluster, experiment, expected, monkeypatch
 ):
@@ -185,6 +189,7 @@ def test_a_cluster_gives_the_same_though_a_worker_is_killed(
         run_experiment(experiment, scheduler=client.scheduler.address)
 
 
+@pytest.mark.slow
 def test_a_worker_without_wdn_and_a_silent_scheduler_are_explained(
     dask_cluster, experiment, monkeypatch
 ):

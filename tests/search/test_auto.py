@@ -31,6 +31,7 @@ from wdn.search.optimization import optimize
     ("sample", "best_known"),
     [("two-loop", 419_000), ("second", 310_388), ("new-york", 38_643_523), ("hanoi", 6_081_128)],
 )
+@pytest.mark.slow
 def test_it_finds_the_best_known_cost(sample, best_known):
     run = optimize(load_study(sample), "cost", max_evaluations=2_500_000)
     assert round(run.scores.cost[0]) == best_known
@@ -46,6 +47,7 @@ def test_it_finds_the_exact_two_loop_front_and_youngs_choice():
     assert run.check.designs == len(run.designs)
 
 
+@pytest.mark.slow
 def test_it_sizes_balerma_within_two_percent_of_the_record(shared_data):
     run = optimize(load_problem(shared_data, "BIN"), "cost", max_evaluations=40_000)
     assert run.feasible
@@ -73,6 +75,7 @@ def test_it_matches_exhaustive_search_on_small_networks(seed, law, pump):
 
 
 @pytest.mark.parametrize("evaluations", [1, 777, 300_001])
+@pytest.mark.slow
 def test_a_budget_is_met_exactly_and_workers_change_nothing(evaluations):
     study = load_study("hanoi")
     one, three = (optimize(study, max_evaluations=evaluations, workers=n) for n in (1, 3))
@@ -80,6 +83,7 @@ def test_a_budget_is_met_exactly_and_workers_change_nothing(evaluations):
     assert np.array_equal(one.designs, three.designs)
 
 
+@pytest.mark.slow
 def test_a_cancelled_run_keeps_its_front_and_can_be_repeated_by_its_evaluations():
     study, stop = load_study("hanoi"), threading.Event()
 
@@ -112,6 +116,7 @@ def test_the_deficit_front_ends_at_the_least_cost_design():
 
 @pytest.mark.parametrize("needs_epanet", [(), ("a valve",)])
 @pytest.mark.parametrize("objective", Objective)
+@pytest.mark.slow
 def test_groups_rehabilitation_and_load_cases_need_no_special_handling(objective, needs_epanet):
     plain = grid_study(30, seed=5, sources=2, check_valves=True)
     rules = (

@@ -42,6 +42,7 @@ def lowest_in_a_fire(study, design, flows):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "nsga2", "mohbmo"])
+@pytest.mark.slow
 def test_every_share_on_a_burst_front_holds_over_all_bursts(two_loop, algorithm):
     run = wdn.optimize(two_loop, "burst", algorithm, max_evaluations=3000)
     shares = run.scores.measure("burst")
@@ -82,6 +83,7 @@ def test_every_snapshot_and_milestone_has_passed_every_hydrant():
 
 
 @pytest.mark.parametrize("objective", ["burst", "cost"])
+@pytest.mark.slow
 def test_the_number_of_workers_changes_no_design(objective):
     study = grid_study(60, seed=2).revised(fire=FireFlow((Hydrants(0.03),)), min_burst_share=0.7)
     one, three = (wdn.optimize(study, objective, max_evaluations=2500, workers=n) for n in (1, 3))

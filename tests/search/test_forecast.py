@@ -108,6 +108,7 @@ def test_the_taper_rule_is_kept_and_costs_little():
 
 
 @pytest.mark.parametrize(("hour", "evaluations"), [(7, 5_000), ("all", 300)])
+@pytest.mark.slow
 def test_workers_change_nothing_in_walks(hour, evaluations):
     study = bare_town(hour)
     one, three = (wdn.optimize(study, max_evaluations=evaluations, workers=n) for n in (1, 3))

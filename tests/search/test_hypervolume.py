@@ -36,6 +36,7 @@ def test_non_dominated_agrees_with_the_definition(points):
 @pytest.mark.parametrize(
     ("algorithm", "evaluations", "least"), [("nsga2", 25_000, 0.99), ("mohbmo", 1_000_000, 0.98)]
 )
+@pytest.mark.slow
 def test_front_methods_come_close_to_the_exact_two_loop_front(algorithm, evaluations, least):
     optimizer, budget = make_optimizer(algorithm), Budget(evaluations=evaluations)
     scores = run_search(load_study("two-loop"), optimizer, Objective.FRI, budget=budget).scores

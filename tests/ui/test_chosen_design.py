@@ -64,6 +64,7 @@ def test_a_design_that_fails_later_in_the_day_leads_with_that_and_one_click_mend
 
 
 @pytest.mark.parametrize("page", ["overview", pytest.param("trade_offs", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_one_click_eases_a_pressure_that_no_sizing_meets(page):
     app = open_page(page, two_loop_run(min_pressure=46.0))
     named(app.button, "Ease the least pressure at that junction and search again").click().run()
@@ -74,6 +75,7 @@ def test_one_click_eases_a_pressure_that_no_sizing_meets(page):
     assert not [button for button in app.button if "Ease" in button.label]
 
 
+@pytest.mark.slow
 def test_a_locked_pipe_keeps_its_size_in_every_design_of_the_next_search():
     run = two_loop_run()
     app = open_page("trade_offs", run)

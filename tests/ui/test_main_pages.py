@@ -88,6 +88,7 @@ def test_a_budget_or_a_target_chooses_a_design():
 
 
 @pytest.mark.parametrize("objective", ["fri", "cost", "deficit", "burst"])
+@pytest.mark.slow
 def test_every_tab_opens_for_any_kind_of_run(objective):
     app = open_page("trade_offs", two_loop_run(objective))
     for tab, kind in {

@@ -52,6 +52,7 @@ def test_a_dearer_design_that_is_no_better_says_so_and_one_click_searches_for_bu
     assert not [button for button in app.button if "survive" in button.label]
 
 
+@pytest.mark.slow
 def test_a_front_can_be_plotted_against_the_weakest_hydrant():
     run = two_loop_run()
     app = open_page("trade_offs", run)

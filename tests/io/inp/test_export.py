@@ -75,6 +75,7 @@ def test_encoding_line_ends_and_padding_stay(comment, encoding):
 
 @settings(phases=[Phase.generate])  # each example starts a process, too slow to shrink
 @given(model_texts(), st.data())
+@pytest.mark.slow
 def test_any_design_comes_back_from_its_export(text, data):
     study = study_of(text, Rule(actions=(Action.LEAVE, Action.LAY, Action.PARALLEL)))
     design = np.array([data.draw(st.integers(0, count - 1)) for count in study.tables.counts])
