@@ -23,8 +23,8 @@ from wdn.search.auto.economic import even_out, plain_starts, size_economically
 from wdn.search.auto.fire_sizing import size_for_fires
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
+from wdn.search.auto.local_forecast import STOPS
 from wdn.search.auto.moves import Layout, lay_out
-from wdn.search.auto.outlook import STOPS
 from wdn.search.auto.routing import can_route
 from wdn.search.auto.walks import GOLDEN, mend, walk_along_front, walk_to_least_cost, walk_to_top
 from wdn.search.optimizer import Optimizer

@@ -9,7 +9,7 @@ from wdn.model.scores import Column, Objective, Scores
 from wdn.search.auto.forecast_walk import COST, ENERGY, MEASURE, MOVES, VIOLATION, Aim
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import Strategy
-from wdn.search.auto.outlook import STOPS, Outlook
+from wdn.search.auto.local_forecast import STOPS, LocalForecast
 from wdn.search.random_streams import new_stream
 
 HEAT_A_MOVE = 0.6
@@ -39,7 +39,7 @@ class Walker:
     ) -> None:
         self._forecaster, self._objective, self._stream = forecaster, objective, new_stream(rng)
         self._junctions = forecaster.junctions(objective)
-        self._outlook: Outlook | None = None
+        self._forecast: LocalForecast | None = None
         self._stride = max(len(forecaster.layout.counts) * (forecaster.tries / 150) ** 2, 2.0)
         longest = LONGEST_ON_FRONT if objective in FORESEEN else LONGEST_STRIDE
         self._longest = max(longest, self._stride)
@@ -65,7 +65,7 @@ class Walker:
         self._penalty = self._other_penalty = min(penalty, GREATEST_PENALTY)
 
     def _go(self, design: Design, scores: Scores) -> None:
-        self.design, self.scores, self._outlook = design.copy(), scores, None
+        self.design, self.scores, self._forecast = design.copy(), scores, None
         if scores.violation[0] <= self.tolerated:
             self._refuge = self.design, scores
 
@@ -73,11 +73,11 @@ class Walker:
         """One per cent more of the measure is worth `worth` per cent more cost."""
         cost, violation = float(self.scores.cost[0]), float(self.scores.violation[0])
         measure = float(self._measure(self.scores)[0])
-        if self._outlook is None:
-            self._outlook = Outlook(
+        if self._forecast is None:
+            self._forecast = LocalForecast(
                 self._forecaster, self._objective, self._junctions, self.design, self.scores
             )
-        outlook = self._outlook
+        forecast = self._forecast
         value = worth * (cost + self.least_cost)
         reward = float(value / max(measure, LEAST_MEASURE))
         scale, heat_scale = self._scales(max(cost, value / 2))
@@ -85,14 +85,14 @@ class Walker:
             penalty=self._penalty * scale,
             tank_weight=self._other_penalty / self._penalty,
             tolerated=float(self.tolerated),
-            reward=reward * outlook.measure_scale,
+            reward=reward * forecast.measure_scale,
             temperature=float(heat * heat_scale),
             softness=float(softness),
         )
         friction_price = 0.0
-        if violation > max(self.tolerated, 2 * outlook.foreseen_violation):
+        if violation > max(self.tolerated, 2 * forecast.foreseen_violation):
             friction_price = min(aim.penalty * violation, cost) / MENDING_POWER
-        designs, foreseen = outlook.walk(
+        designs, foreseen = forecast.walk(
             aim, self._stream, self._stride, self._lessons, friction_price
         )
         if self._forecaster.emergencies:  # other ones are solved at each step, so the start is too
@@ -147,10 +147,10 @@ class Walker:
 
     def _learn(self, designs: Designs, surprise: Floats) -> None:
         """Share each surprise among the changes that came with it, by the friction they add."""
-        assert self._outlook is not None
+        assert self._forecast is not None
         stops, decisions = np.nonzero(designs[1:] != designs[:-1])
         old, new = designs[stops, decisions], designs[stops + 1, decisions]
-        cost, friction = self._forecaster.layout.cost, self._outlook.friction
+        cost, friction = self._forecaster.layout.cost, self._forecast.friction
         jump = np.diff(surprise)[stops]
         added = (friction[decisions, new] - friction[decisions, old]) * np.sign(jump)
         suspicion = np.maximum(added, 0.1 * np.abs(added)) + 1e-12

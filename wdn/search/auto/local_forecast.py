@@ -25,7 +25,7 @@ MOST_MEMORY = 12_000_000
 """Of a window, in numbers."""
 
 
-class Outlook:
+class LocalForecast:
     def __init__(
         self,
         forecaster: Forecaster,
