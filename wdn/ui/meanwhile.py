@@ -12,6 +12,8 @@ from wdn.ui.text import escape
 
 SLOTS = "meanwhile"
 POLL_SECONDS = 0.3
+HEAD_START = 0.12
+"""Seconds. A page that will not wait for the work is drawn before they compete for the GIL."""
 QUEUE = JobQueue(running=8, waiting=64, most_seconds=hosting.MOST_JOB_SECONDS)
 """Apart from the queue of searches, so that a click never waits for one to end."""
 
@@ -29,7 +31,9 @@ def result(
     slots: dict[str, Job] = st.session_state.setdefault(SLOTS, {})
     job = slots.get(slot)
     if job is None or job.subject != subject:
-        job = slots[slot] = _replacing(job, Job(slot, subject), work)
+        job = slots[slot] = _replacing(
+            job, Job(slot, subject), work, 0.0 if patience else HEAD_START
+        )
         job.done.wait(patience)
     if job.active:
         _redraw_after(job)
@@ -39,7 +43,7 @@ def result(
     return job.result
 
 
-def _replacing(earlier: Job | None, job: Job, work: Callable[[Job], Result]) -> Job:
+def _replacing(earlier: Job | None, job: Job, work: Callable[[Job], Result], delay: float) -> Job:
     turn = earlier.done if earlier else None
     if earlier:
         earlier.cancel.set()
@@ -47,7 +51,7 @@ def _replacing(earlier: Job | None, job: Job, work: Callable[[Job], Result]) -> 
     def in_turn(job: Job) -> Result | None:
         if turn:
             turn.wait()
-        return None if job.cancel.is_set() else work(job)
+        return None if job.cancel.wait(delay) else work(job)
 
     return QUEUE.submit(job, in_turn)
 

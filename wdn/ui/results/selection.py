@@ -12,7 +12,7 @@ from wdn.ui import meanwhile
 from wdn.ui.searches import effort
 from wdn.whatif.whole_day import design_warnings
 
-MOST_LINK_SOLVES_AT_ONCE = 20_000
+MOST_LINK_SOLVES_AT_ONCE = 50_000
 """About a tenth of a second of EPANET's time."""
 
 

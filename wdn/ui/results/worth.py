@@ -19,7 +19,6 @@ from wdn.search.background.messages import Request
 from wdn.ui import first_look, jobs, meanwhile, searches, state
 from wdn.ui.job_queue import Job
 from wdn.ui.results.figures import PENDING, Card, is_set_against_cheapest
-from wdn.ui.results.selection import is_quick
 from wdn.ui.workspace import with_newest
 from wdn.whatif.worth import Figure, Worth, figure_of_each, supported_figures, worth
 
@@ -27,6 +26,7 @@ COMPILING = "Compiling the solver for bursts and fires. That happens once on a c
 MOST_KEPT = 500
 PATIENCE, PATIENCE_AT_FIRST = 0.15, 1.0
 """Seconds that a click waits for the figures, and that the recommendation does."""
+MOST_LINKS_WAITED_FOR = 60
 FEWEST_PLOTTED, MOST_PLOTTED, EFFORT_OF_A_PLOT = 15, 150, 2e7
 """A design's sweep takes about the square of its number of links."""
 
@@ -50,7 +50,7 @@ def compared(run: Run, design: Design) -> Comparison | None:
     known = _known
     if all(_key(study, each) in known for each in designs):
         return Comparison(*(known[_key(study, each)] for each in designs))
-    patience = PATIENCE if is_quick(study) else 0.0
+    patience = PATIENCE if len(study.network.links) <= MOST_LINKS_WAITED_FOR else 0.0
     return meanwhile.result(
         "worth",
         (run.id, design.tobytes()),
