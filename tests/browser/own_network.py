@@ -1,5 +1,7 @@
 """Steps that the journeys with one's own model share."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.harness import go_to, settle
@@ -59,7 +61,9 @@ def search_and_export(page, button, folder):
     page.get_by_text("A number of designs").click()
     settle(page)
     press(page, "Run")
-    expect(page.get_by_role("button", name="Choose a design")).to_be_visible(timeout=COMPILING)
+    expect(page.get_by_text(re.compile("Choose a design|See this design"))).to_be_visible(
+        timeout=COMPILING
+    )
     go_to(page, "Trade-offs")
     page.get_by_role("tab", name="Downloads").click()
     with page.expect_download() as download:

@@ -184,3 +184,15 @@ def test_a_caller_gives_its_own_values_and_marks():
     assert layers["junctions"][1]["tip"].endswith("Fire flow: 4.0 L/s")
     assert layers["marked-links-0"][0]["path"] == layers["links"][0]["path"]
     assert layers["marked-nodes-1"] == [{"at": layers["junctions"][1]["at"]}]
+
+
+def test_bends_in_another_coordinate_system_than_the_nodes_are_left_out():
+    network = load_study("two-loop").network
+    first, second, *rest = network.links
+    near = (network.nodes[0].x + 1, network.nodes[0].y + 1)
+    links = replace(first, vertices=((5e8, 4e8),)), replace(second, vertices=(near,)), *rest
+    drawn = geometry(replace(network, links=links))
+    assert [len(path) for path in drawn.paths[:2]] == [2, 3]
+    assert max(drawn.width, drawn.height) == pytest.approx(
+        max(np.ptp(drawn.nodes, axis=0)), rel=0.01
+    )

@@ -3,6 +3,7 @@
 pyproj is imported only once a system is named, as most studies have none.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -29,6 +30,8 @@ AREA_MARGIN = 15.0
 LIKELY_STRETCH, GREATEST_STRETCH = 5.0, 200.0
 """How many times longer or shorter than its stated length the typical pipe may be on the ground:
 for a system to be offered, and for one to be accepted."""
+FARTHEST_BEND = 10
+"""In widths of the network."""
 
 
 def crs_of(study: Study) -> str | None:
@@ -71,18 +74,29 @@ def looks_like_degrees(network: Network) -> bool:
     return stretch is not None and 1 / LIKELY_STRETCH < stretch < LIKELY_STRETCH
 
 
+def _bends(network: Network) -> list[tuple[tuple[float, float], ...]]:
+    """Of each link; none where they lie far from every node, as when a model's nodes were moved
+    to another coordinate system and its vertices were not."""
+    nodes = np.array([(node.x, node.y) for node in network.nodes], dtype=float)
+    centre, reach = nodes.mean(axis=0), FARTHEST_BEND * (np.ptp(nodes, axis=0).max() or np.inf)
+    return [
+        () if any(math.dist(point, centre) > reach for point in link.vertices) else link.vertices
+        for link in network.links
+    ]
+
+
 def all_points(network: Network) -> Floats:
     """The nodes, then the vertices of each link in turn."""
-    vertices = [point for link in network.links for point in link.vertices]
+    vertices = [point for bends in _bends(network) for point in bends]
     return np.array([(node.x, node.y) for node in network.nodes] + vertices, dtype=float)
 
 
 def routes(network: Network, points: Sequence[T]) -> Iterator[list[T]]:
     """Each link from start to end, from a value for each of `all_points`."""
     first = len(network.nodes)
-    for link, start, end in zip(network.links, network.start, network.end, strict=True):
-        yield [points[start], *points[first : first + len(link.vertices)], points[end]]
-        first += len(link.vertices)
+    for bends, start, end in zip(_bends(network), network.start, network.end, strict=True):
+        yield [points[start], *points[first : first + len(bends)], points[end]]
+        first += len(bends)
 
 
 def to_degrees(points: ArrayLike, code: str) -> Floats:

@@ -15,7 +15,7 @@ from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.charts.front import FrontChart, View, cost_in_view
 from wdn.present.charts.front_layers import CLICK, Layout, front_layers
-from wdn.present.landmarks import recommended
+from wdn.present.landmarks import needs_no_works, recommended
 from wdn.present.map.scene import ColorBy
 from wdn.present.wording import money
 from wdn.ui import browser, state
@@ -130,7 +130,7 @@ def _opening_color(run: Run) -> ColorBy | Figure:
     wanted = Figure.BURST if bursts else Figure.FIRE if brief.fire else None
     if wanted in supported:
         return wanted
-    return "change" if is_reinforcement(run.study) else "pressure"
+    return "change" if is_reinforcement(run.study) and not needs_no_works(run) else "pressure"
 
 
 def _pick_case(study: Study) -> int:
