@@ -28,9 +28,9 @@ HANOI_TARGETS = {0.7775: 6_381_903, 0.851: 6_644_383, 0.90: 7_026_562}
 TOWN_FIRE_TARGET = 2_030_000
 
 
-def bare_town(**more: float) -> Study:
+def bare_town(fire_flow: float | None = None) -> Study:
     model, prices = TOWN / "network.inp", TOWN / "catalog.csv"
-    return wdn.load_study(model, catalog=prices, hour=7, min_pressure=25, **more)
+    return wdn.load_study(model, catalog=prices, hour=7, min_pressure=25, fire_flow=fire_flow)
 
 
 def searches(study: Study, objective: str, seconds: float, given: argparse.Namespace) -> list[Run]:

@@ -87,6 +87,8 @@ class UncheckedStudy:
     def set_locks(self, locks: Mapping[str, Choice | float | str] | None) -> None:
         if locks and not self.brief.catalogs:
             raise InputError("A lock needs a price list. Add --catalog or --example-prices.")
+        if locks and not isinstance(locks, Mapping):
+            raise InputError(f"The lock is {locks!r}; give a size by pipe, as in {{'P1': 0.2}}.")
         if locks:
             given = {str(pipe): _choice(pipe, choice) for pipe, choice in locks.items()}
             self.set(locked={**self.brief.locked, **given})

@@ -49,6 +49,8 @@ def guards_in(names: Names) -> list[str]:
 
 
 def _words(names: Names, known: Collection[str] = ()) -> list[str]:
+    if not isinstance(names, Iterable):
+        names = str(names)  # a lone id that is a number
     if not isinstance(names, str):
         return [str(name) for name in names]
     return [names] if names in known else [*filter(None, map(str.strip, names.split(",")))]
