@@ -226,7 +226,7 @@ class FrontChart:
             low, high = others.min() - ROOM * span, others.max() + ROOM * span
             if axis == "cost" and np.isnan(own):
                 columns[axis][row] = high if span else 1.2 * high
-                notes.append("its sizes have no price")
+                notes.append("no price in this study")
             elif (
                 span and not self.view.whole and not low - NEAR * span <= own <= high + NEAR * span
             ):
