@@ -40,10 +40,8 @@ from wdn.model.study import Study
 
 HEAD_TOLERANCE, FLOW_TOLERANCE = 2e-4, 1e-4
 """In m, and as a share of all demand."""
-EPANET_SLACK = 10
-"""Times as loose, where EPANET has the last word. Heads are then still good to half a mm."""
-STEP_HEAD_TOLERANCE, STEP_FLOW_TOLERANCE = 5e-3, 1e-3
-"""Each step of a run starts so near its solution that the last Newton step all but reaches it."""
+LOOSE_HEAD_TOLERANCE, LOOSE_FLOW_TOLERANCE = 5e-3, 1e-3
+"""Where EPANET has the last word. The last step still leaves heads good to a millimetre."""
 
 
 class Problem(NamedTuple):
@@ -119,9 +117,9 @@ class Kernel:
 
     @cached_property
     def _run_start(self) -> Problem:
-        flow = STEP_FLOW_TOLERANCE * _total(self.study.network.state.demand)
+        tolerance = _tolerance(self.study.network.state.demand, loose=True)
         start = self._lay_out(at_hour(self.study.network, 0).state, 1.0)
-        return start._replace(tolerance=Tolerance(STEP_HEAD_TOLERANCE, flow))
+        return start._replace(tolerance=tolerance)
 
     def _lay_out(self, state: State, roughness_factor: float) -> Problem:
         network, topology = self.study.network, self.topology
@@ -133,8 +131,7 @@ class Kernel:
         requested = np.where(network.is_source, 0.0, state.demand)
         loads = Loads(requested, state.source_head.copy(), *self._gathered(requested))
         fittings = scratch and lay_out_fittings(network, topology, state, self._outlets, scratch)
-        slack = EPANET_SLACK if network.needs_epanet else 1
-        tolerance = Tolerance(slack * HEAD_TOLERANCE, slack * FLOW_TOLERANCE * _total(requested))
+        tolerance = _tolerance(requested, loose=bool(network.needs_epanet))
         return Problem(topology, self._links[key], loads, work, fittings, tolerance)
 
     def _gathered(self, requested: Floats) -> tuple[Floats, Floats]:
@@ -163,5 +160,8 @@ class Kernel:
         return problem._replace(work=work, fittings=fittings)
 
 
-def _total(demand: Floats) -> float:
-    return max(float(np.abs(demand).sum()), 1e-3)
+def _tolerance(demand: Floats, *, loose: bool) -> Tolerance:
+    total = max(float(np.abs(demand).sum()), 1e-3)
+    if loose:
+        return Tolerance(LOOSE_HEAD_TOLERANCE, LOOSE_FLOW_TOLERANCE * total, total)
+    return Tolerance(HEAD_TOLERANCE, FLOW_TOLERANCE * total, total)

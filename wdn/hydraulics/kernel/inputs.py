@@ -50,6 +50,8 @@ class Tolerance(NamedTuple):
 
     head: float
     flow: float
+    leap: float = np.inf
+    """With fittings, no other step changes a flow by more than this and twice itself."""
 
 
 class Work(NamedTuple):

@@ -14,6 +14,7 @@ from wdn.hydraulics.kernel.lanes import (
     all_lanes,
     load,
     maximum,
+    minimum,
     spread,
     square_root,
     store,
@@ -28,7 +29,8 @@ from wdn.hydraulics.kernel.topology import Topology
 
 ROUNDING = 1e-13
 MOST_ITERATIONS = 100
-SECANT_AFTER = 2
+FIRST_SECANT, LAST_SECANT = 2, 5
+"""Secants rest on the last heads, and near the solution that can make them cycle."""
 LEAST_FRICTION = 1e-9
 DAMP_AFTER = 20
 """Full steps can jump back and forth over the kink of a check valve or pump curve."""
@@ -63,7 +65,7 @@ def balance(
     for iteration in range(MOST_ITERATIONS):
         starting = cold and iteration == 0
         clear_equations(topology, loads, work)
-        held, by_secant = converged | unwanted, iteration >= SECANT_AFTER
+        held, by_secant = converged | unwanted, FIRST_SECANT <= iteration <= LAST_SECANT
         _linearise_chains(topology, links, loads, work, fittings, held, starting, by_secant)
         if fittings is not None:
             tie_heads(topology, fittings, work)
@@ -82,7 +84,8 @@ def balance(
             move_outlets(fittings, ~(converged | unwanted), stride)
         if all_lanes(converged | unwanted):
             break
-        take_step(work, ~(converged | unwanted), stride)
+        leap = math.inf if fittings is None or starting else tolerance.leap
+        take_step(work, ~(converged | unwanted), stride, leap)
 
     _walk_chains(topology, loads, work)
     _walk_branches(topology, links, loads, work, fittings)
@@ -90,10 +93,12 @@ def balance(
 
 
 @inlined
-def take_step(work: Work, lanes: Mask, stride: float) -> None:
+def take_step(work: Work, lanes: Mask, stride: float, leap: float) -> None:
+    """A link that has just opened has almost no gradient, and would leap to a flood."""
     for chain in range(len(work.chain_flow)):
-        flow = load(work.chain_flow, chain)
-        moved = flow + stride * load(work.chain_step, chain)
+        flow, step = load(work.chain_flow, chain), load(work.chain_step, chain)
+        most = 2.0 * absolute(flow) + leap
+        moved = flow + stride * maximum(0.0 - most, minimum(most, step))
         store(work.chain_flow, chain, where(lanes, moved, flow))
 
 

@@ -97,7 +97,7 @@ def end_step(
 ) -> None:
     """Move these lanes on to the start of their next steps. `work` keeps the step just solved."""
     measure_inflows(topology, work, fittings, schedule, clock)
-    take_step(work, to_mask(lanes), 1.0)
+    take_step(work, to_mask(lanes), 1.0, math.inf)
     move_outlets(fittings, to_mask(lanes), 1.0)
     heads, rule_step = fittings.loads.source_head, schedule.times.rule_step
     for lane in range(LANES):
