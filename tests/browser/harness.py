@@ -21,6 +21,7 @@ WDN_APP = "wdn app --port={port} --no-browser"
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # with no graphics card, only the map should pay for emulating one
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",

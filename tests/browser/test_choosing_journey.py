@@ -17,6 +17,12 @@ from wdn.search.optimization import optimize
 
 HOSTILE = "<b>x</b>*a*=1+1"
 CASES = Path(__file__).parents[1] / "cases"
+LEGEND_AND_CHART = """() => {
+    const chart = document.querySelector('[data-testid="stVegaLiteChart"]');
+    const legend = chart?.querySelector(".role-legend");
+    return legend && [legend, chart].map(each => each.getBoundingClientRect().toJSON());
+}"""
+"""Measured at one instant, as the chart is drawn anew when its width is known."""
 
 
 @pytest.fixture(scope="module")
@@ -124,13 +130,12 @@ def test_on_a_phone_the_chart_comes_before_the_cards_and_its_legend_fits(server,
     page.goto(server.url)
     expect(page.get_by_role("heading", name="% more ")).to_be_visible()
     settle(page)
-    chart = page.get_by_test_id("stVegaLiteChart")
-    expect(chart.locator(".role-legend").first).to_be_visible()
-    legend, box = chart.locator(".role-legend").first.bounding_box(), chart.bounding_box()
+    legend, box = page.wait_for_function(LEGEND_AND_CHART).json_value()
     assert box["y"] < min(cost_on(page).bounding_box()["y"], 844 - 200)
     assert legend["x"] + legend["width"] <= box["x"] + box["width"]
 
 
+@pytest.mark.slow
 def test_a_deep_link_to_a_fresh_server_has_the_frame_and_the_saved_runs(
     page, tmp_path, hostile_run
 ):
@@ -149,6 +154,7 @@ def test_a_deep_link_to_a_fresh_server_has_the_frame_and_the_saved_runs(
         expect(page.get_by_text(f"8 pipes of {HOSTILE}")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_visitors_see_only_their_own_runs(browser, page, tmp_path, hostile_run):
     RunStore(tmp_path / "data").save(replace(hostile_run, name="The host's own"))
     upload = {"name": "a.wdn", "mimeType": "application/zip", "buffer": dump_run(hostile_run)}

@@ -42,6 +42,7 @@ def test_upload_a_model_and_a_price_list_optimise_and_export(network_page, tmp_p
     assert simulate(study, solver=Solver.EPANET).feasible
 
 
+@pytest.mark.slow
 def test_typing_in_a_table_puts_other_pipes_in_play(network_page):
     page = network_page
     page.get_by_role("tab", name="Decisions").click()

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, settle
@@ -51,6 +52,7 @@ def test_close_pipes_in_the_table_and_on_the_map_and_optimise(server, page):
     expect(page.get_by_role("combobox", name="Network")).to_have_value("Two-loop + Pipe 3 closed")
 
 
+@pytest.mark.slow
 def test_one_click_selects_a_pipe_after_a_closure_and_after_the_list(server, page):
     network = load_study("two-loop").network
     page.goto(f"{server.url}/what_if")
