@@ -49,14 +49,14 @@ class Evaluator:
         on_kernel = self.solver == Solver.KERNEL
         self._scorer = kernel_scorer(study) if on_kernel else EpanetScorer(study)
         self._block = LANES if on_kernel else 1
-        self.emergencies, solves = None, solves_a_design(study)
+        self.emergencies, self.solves_a_design = None, solves_a_design(study)
         if study.brief.limits_emergencies or objective == Objective.BURST:
             measured = objective == Objective.BURST
             self.emergencies = EmergencyScorer(study, self.solver, measures_bursts=measured)
-            solves += USUAL_EMERGENCIES
+            self.solves_a_design += USUAL_EMERGENCIES
         self.watch: Watch | None = None
         self._thorough = True
-        links = len(study.network.links) * solves
+        links = len(study.network.links) * self.solves_a_design
         self.designs_worth_a_thread = self._whole_blocks(LINKS_WORTH_A_THREAD[self.solver] / links)
 
     def watching(self, watch: Watch, *, thorough: bool = False) -> "Evaluator":

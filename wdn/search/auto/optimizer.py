@@ -26,6 +26,7 @@ from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strateg
 from wdn.search.auto.local_forecast import STOPS
 from wdn.search.auto.moves import Layout, lay_out
 from wdn.search.auto.routing import can_route
+from wdn.search.auto.stand_in import search_stand_in, wants_stand_in
 from wdn.search.auto.walks import GOLDEN, mend, walk_along_front, walk_to_least_cost, walk_to_top
 from wdn.search.optimizer import Optimizer
 from wdn.search.search import Search
@@ -142,9 +143,12 @@ class _Crew:
         """Mend the model as it stands, and size all pipes afresh."""
         search = self._search
         is_cheapest = scores.cost[-1] < scores.cost[scores.feasible].min(initial=np.inf)
+        start, its_scores = starts[-1], scores[-1:]
+        if wants_stand_in(search.study) and scores.converged[-1]:
+            start, its_scores = yield from search_stand_in(search, start, its_scores, Auto().steps)
         if self._dear and is_cheapest and scores.converged[-1]:
             own = self._forecaster.for_one_walker()
-            mending = mend(own, search.rng.spawn(1)[0], starts[-1], scores[-1:])
+            mending = mend(own, search.rng.spawn(1)[0], start, its_scores)
             yield from _to_the_end(Island(search, mending))
         assert search.best is not None
         is_cheap = search.best.violation == 0 and search.best.cost < SMALL_WORKS * scores.cost[0]
