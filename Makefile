@@ -4,7 +4,8 @@ PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 py
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 LOWEST := build/lowest
-WORKERS := --numprocesses=auto --maxprocesses=4 --dist=loadfile
+# Browser tests wait for much of their time, so even two cores are kept busier by three workers.
+WORKERS := --numprocesses=3 --dist=loadfile
 
 .PHONY: run test test-slow lint format check-wheel check-git test-lowest
 

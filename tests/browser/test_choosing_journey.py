@@ -20,9 +20,12 @@ CASES = Path(__file__).parents[1] / "cases"
 LEGEND_AND_CHART = """() => {
     const chart = document.querySelector('[data-testid="stVegaLiteChart"]');
     const legend = chart?.querySelector(".role-legend");
-    return legend && [legend, chart].map(each => each.getBoundingClientRect().toJSON());
+    const card = document.querySelector('[data-testid="stMetricValue"]');
+    if (!legend || !card) return null;
+    const boxes = [legend, chart, card].map(each => each.getBoundingClientRect().toJSON());
+    return boxes[1].y < boxes[2].y && boxes;
 }"""
-"""Measured at one instant, as the chart is drawn anew when its width is known."""
+"""Measured once the chart is above the cards: the page is laid out anew when its width is known."""
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +97,7 @@ def test_from_the_first_screen_to_a_clicked_design_and_its_report(server, page):
     assert clicked in download.value.path().read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_double_click_starts_one_search_which_survives_a_reload(server, page):
     saved = RunStore(server.data_folder)
     before = len(saved.list())
@@ -130,8 +134,8 @@ def test_on_a_phone_the_chart_comes_before_the_cards_and_its_legend_fits(server,
     page.goto(server.url)
     expect(page.get_by_role("heading", name="% more ")).to_be_visible()
     settle(page)
-    legend, box = page.wait_for_function(LEGEND_AND_CHART).json_value()
-    assert box["y"] < min(cost_on(page).bounding_box()["y"], 844 - 200)
+    legend, box, _ = page.wait_for_function(LEGEND_AND_CHART).json_value()
+    assert box["y"] < 844 - 200
     assert legend["x"] + legend["width"] <= box["x"] + box["width"]
 
 

@@ -1,10 +1,12 @@
 import csv
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import choose, settle
 
 
+@pytest.mark.slow
 def test_run_an_experiment(server, page):
     page.goto(f"{server.url}/experiments")
     choose(page, "Network", "Two-loop")

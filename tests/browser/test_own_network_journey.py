@@ -19,6 +19,7 @@ def network_page(server, page):
     return page
 
 
+@pytest.mark.slow
 def test_upload_a_model_and_a_price_list_optimise_and_export(network_page, tmp_path):
     page = network_page
     put(page, 0, "village.inp", MODEL)

@@ -64,6 +64,7 @@ def wait_for(page, condition):
     raise AssertionError("It never happened.")
 
 
+@pytest.mark.slow
 def test_streets_are_off_until_asked_for_and_fail_softly(page, tiles, tmp_path):
     def pixels():
         shot = page.get_by_test_id("stDeckGlJsonChart").screenshot()

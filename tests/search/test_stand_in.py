@@ -26,6 +26,7 @@ def test_a_consumer_has_as_much_to_spare_as_over_the_whole_run(name):
     assert found[consumers] == pytest.approx(spare[consumers], abs=0.05)
 
 
+@pytest.mark.slow
 def test_what_the_moments_propose_is_judged_by_the_run(monkeypatch):
     monkeypatch.setattr(optimizer, "wants_stand_in", lambda study: study.brief.whole_run)
     town = wdn.load_study("town")

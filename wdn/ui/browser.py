@@ -3,7 +3,7 @@
 import streamlit as st
 
 KEY = "browser"
-USUAL_WIDTH = 1440
+USUAL_WIDTH, PHONE_WIDTH = 1440, 390
 WIDEST_PAGE = 1600
 NARROWEST_WITH_COLUMNS = 640
 MARGINS, NARROW_MARGINS = 80, 30
@@ -53,4 +53,7 @@ def share_of_page(share: float) -> float:
 
 def _window_width() -> int:
     width = (st.session_state.get(KEY) or {}).get("width")
-    return max(width, 320) if isinstance(width, int) else USUAL_WIDTH
+    if isinstance(width, int):
+        return max(width, 320)
+    # Until the browser has told its width; a wrong guess has the page laid out twice.
+    return PHONE_WIDTH if "Mobi" in st.context.headers.get("User-Agent", "") else USUAL_WIDTH
