@@ -17,7 +17,8 @@ test: .venv/has-tools
 	$(BIN)/python -m tests.precompile
 	$(BIN)/python -m pytest -m "not slow" $(WORKERS) $(ARGS)
 
-# Long searches and sweeps, other people's models, and the kernel on a generic processor.
+# Long searches and sweeps, other people's models, further journeys in the browser, and the kernel
+# on a generic processor.
 test-slow: .venv/has-tools
 	$(BIN)/python -m tests.precompile
 	$(BIN)/python -m pytest -m slow $(WORKERS) $(ARGS)
@@ -54,5 +55,5 @@ test-lowest: .venv/has-tools
 	touch $@
 
 .venv/has-tools: pyproject.toml .venv/has-pip
-	$(BIN)/python -m pip install --editable ".[dev]"
+	$(BIN)/python -m pip install --no-compile --editable ".[dev]"
 	touch .venv/has-wdn $@

@@ -66,6 +66,7 @@ def test_typing_in_a_table_puts_other_pipes_in_play(network_page):
     expect(page.get_by_text("7 pipes, each with 6 options")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_failed_upload_leaves_the_study_loaded(network_page):
     page = network_page
     put(page, 0, "acme.csv", PRICES)

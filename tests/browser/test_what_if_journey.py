@@ -30,6 +30,7 @@ def tick_first_row(page):
         page.wait_for_timeout(300)
 
 
+@pytest.mark.slow
 def test_close_pipes_in_the_table_and_on_the_map_and_optimise(server, page):
     page.goto(f"{server.url}/what_if")
     expect(page.get_by_text("Look closer")).to_be_visible()

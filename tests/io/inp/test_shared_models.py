@@ -52,6 +52,7 @@ def kernel_heads(network):
     return Evaluator(study, workers=1).hydraulics(study.largest_design)[0][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_heads_are_epanets_within_a_centimetre(shared_data, name):
     content = (shared_data / name).read_bytes()
