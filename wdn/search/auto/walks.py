@@ -30,6 +30,7 @@ MENDING_PENALTY, FIRM_PENALTY = 400.0, 1000.0
 MENDING_PACE = 0.7
 """The share of the violation that two steps may leave."""
 FIRST_SHARE = 0.55
+FIRST_TURN_ALONE = 4
 
 
 def mend(
@@ -49,20 +50,25 @@ def walk_to_least_cost(
     search: Search, forecaster: Forecaster, rng: np.random.Generator, first_turn: int
 ) -> Strategy[None]:
     """While nothing is feasible, walks take turns to set out from the largest pipes, from the
-    nearest design, and from a cheap one that comes near."""
+    nearest design, and from a cheap one that comes near.
+
+    No walk from the best design moves a trunk main to another route. So once walks are long, every
+    other walker goes alone: one walk from the largest pipes, and one from where that has ended.
+    """
     walker, mendings = Walker(forecaster, Objective.COST, rng), itertools.count(first_turn)
     for turn in itertools.count():
         assert search.best is not None and search.best_scores is not None
         walker.tolerated = 0.0
         mending = next(mendings) % 3 if search.best.violation > 0 else None
-        if mending == 0:
+        is_alone = mending is None and first_turn % 2 == 1 and turn >= FIRST_TURN_ALONE
+        if mending == 0 or (is_alone and turn % 2 == 0):
             yield from _start_at(walker, largest_sound(search.study))
             walker.insist(FIRM_PENALTY)
         elif mending == 2:
             misses = search.near_misses
             walker.tolerated = misses.tolerated
             walker.start(misses.designs[0], misses.scores[:1])
-        else:
+        elif not is_alone:
             walker.start(search.best.design, search.best_scores)
         hot = _any_heat(rng) if turn else MILDEST
         for heat in np.geomspace(1.5 * hot, COLD, _steps(END_GROWTH ** min(turn, 100))):
