@@ -27,6 +27,8 @@ from wdn.search.auto.probes import probe
 from wdn.search.search import Search
 
 ROUNDS_TO_REACH_EVERY_STRATEGY = 4
+ROLES_HERE, ROLES_ALONGSIDE = ("anneal",), ("along", "breed", "evolve")
+"""The first take as long to compile, with the kernel, as the second do alone."""
 
 PARTS: dict[Callable[..., None], str] = {
     score_plain: "pipes",
@@ -64,12 +66,14 @@ def compile_all(study: Study | None = None, objective: Objective | None = None) 
         ring = _ring(check_valve=score_plain not in needed)
         Evaluator(ring, workers=1).evaluate(ring.largest_design)
         Evaluator(study, 1, objective).evaluate(study.largest_design)
+        if not _search_is_loaded.is_set():
+            _try_strategies(ring, ROLES_HERE)
     with _lock:
         if not _search_is_loaded.is_set():
-            _try_every_strategy(ring)
+            _try_strategies(ring)
             _search_is_loaded.set()
         if solve_trials in needed and not is_loaded(probe):
-            _try_every_strategy(ring.revised(fire=FireFlow((Hydrants(0.01),))))
+            _try_strategies(ring.revised(fire=FireFlow((Hydrants(0.01),))))
 
 
 def _entry_points(study: Study, objective: Objective | None) -> list[Callable[..., None]]:
@@ -81,7 +85,7 @@ def _entry_points(study: Study, objective: Objective | None) -> list[Callable[..
 
 
 def _search_compiled_alongside() -> AbstractContextManager[object]:
-    """Numba compiles on one thread, so a second process takes the search and caches it.
+    """Numba compiles on one thread, so a second process takes most of the search and caches it.
 
     If that process fails, the search is compiled here afterwards.
     """
@@ -92,10 +96,10 @@ def _search_compiled_alongside() -> AbstractContextManager[object]:
     return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
 
 
-def _try_every_strategy(study: Study) -> None:
+def _try_strategies(study: Study, roles: tuple[str, ...] = ()) -> None:
     search = Search(Evaluator(study, workers=1), Objective.FRI, 0, Budget())
     search.evaluate(study.largest_design)
-    for _ in islice(run_islands(search, lay_out(study)), ROUNDS_TO_REACH_EVERY_STRATEGY):
+    for _ in islice(run_islands(search, lay_out(study), roles), ROUNDS_TO_REACH_EVERY_STRATEGY):
         pass
 
 
@@ -114,4 +118,4 @@ def _ring(needs_epanet: tuple[str, ...] = (), *, check_valve: bool = False) -> S
 
 
 if __name__ == "__main__":
-    _try_every_strategy(_ring(needs_epanet=("no kernel in this process",)))
+    _try_strategies(_ring(needs_epanet=("no kernel in this process",)), ROLES_ALONGSIDE)

@@ -91,8 +91,11 @@ class Auto(Optimizer):
         yield from crew.work()
 
 
-def run_islands(search: Search, layout: Layout) -> Iterator[None]:
-    return _Crew(search, layout).work()
+def run_islands(search: Search, layout: Layout, roles: tuple[str, ...] = ()) -> Iterator[None]:
+    crew = _Crew(search, layout)
+    if roles:
+        crew.roles = roles, roles
+    return crew.work()
 
 
 def _can_try_all(search: Search) -> bool:
