@@ -14,7 +14,9 @@ from wdn.search.random_streams import new_stream
 
 HEAT_A_MOVE = 0.6
 """The share of the temperature by which each move may truly make things worse."""
-PENALTY_DRIFT, LEAST_PENALTY, GREATEST_PENALTY = 1.3, 0.05, 1e4
+LEAST_PENALTY, GREATEST_PENALTY = 0.05, 1e4
+DRIFT, DRIFT_ON_FRONT = 1.15, 1.3
+"""The factor by which a penalty moves in a step. Along a front it must keep up with the worth."""
 LEAST_MEASURE = 1e-4
 LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 15.0
 PATIENCE = 15
@@ -45,6 +47,7 @@ class Walker:
         self._longest = max(longest, self._stride)
         self._penalty = self._other_penalty = 3.0
         """On pressures and velocities, and on the rest. A metre in a tank is worth far more."""
+        self._pace = DRIFT if objective == Objective.COST else DRIFT_ON_FRONT
         self._lessons = np.zeros_like(forecaster.layout.cost)
         """By decision and option: a surcharge for harm that the forecast did not see."""
         self._refuge: tuple[Design, Scores] | None = None
@@ -163,13 +166,12 @@ class Walker:
 
     def _drift(self) -> None:
         violation, others = self.scores.violation[0], self.scores.table[0, Column.OTHER_LIMITS]
-        self._penalty = _drifted(self._penalty, violation - others > self.tolerated + 1e-12)
-        self._other_penalty = _drifted(self._other_penalty, others > self.tolerated)
+        self._penalty = self._drifted(self._penalty, violation - others > self.tolerated + 1e-12)
+        self._other_penalty = self._drifted(self._other_penalty, others > self.tolerated)
         self._steps_outside = self._steps_outside + 1 if violation > self.tolerated else 0
         if self._steps_outside > PATIENCE and self._refuge:
             self.start(*self._refuge)
 
-
-def _drifted(penalty: float, broken: bool) -> float:
-    penalty *= PENALTY_DRIFT ** (1 if broken else -1)
-    return min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)
+    def _drifted(self, penalty: float, broken: bool) -> float:
+        penalty *= self._pace ** (1 if broken else -1)
+        return min(max(penalty, LEAST_PENALTY), GREATEST_PENALTY)
