@@ -1,6 +1,7 @@
 """What an experiment is to run."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class Experiment:
 
     def key(self, configuration: Configuration) -> str:
         """Equal wherever equal seeds give equal runs, even in another experiment."""
-        settings = configuration.optimizer.model_dump_json()
+        settings = spellings(configuration.optimizer.model_dump_json())[0]
         return store_key(self, configuration, __version__, self.study.fingerprint, settings)
 
     def _problems(self) -> Iterator[str]:
@@ -87,6 +88,12 @@ class Experiment:
                 check_request(self.study, each.optimizer, self.objective, seed=0)
             except InputError as error:
                 yield from error.problems
+
+
+def spellings(settings: str) -> list[str]:
+    """By its version, pydantic writes a large number as 3e+28 or as 3e28."""
+    signs = ("e+", "e")
+    return list(dict.fromkeys(re.sub(r"(?<=\d)e\+?(?=\d)", sign, settings) for sign in signs))
 
 
 def store_key(

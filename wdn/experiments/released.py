@@ -9,7 +9,7 @@ from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import lru_cache
 from typing import Any
 
-from wdn.experiments.plan import Configuration, Experiment, store_key
+from wdn.experiments.plan import Configuration, Experiment, spellings, store_key
 from wdn.model.network import NodeKind
 from wdn.model.study import Study
 
@@ -33,14 +33,16 @@ class _NotReleased(Exception):
     """The study uses something that the first release did not have."""
 
 
-def released_key(experiment: Experiment, configuration: Configuration) -> str | None:
-    """None for runs that the first release could not have made."""
+def released_keys(experiment: Experiment, configuration: Configuration) -> list[str]:
+    """There are none for runs that the first release could not have made."""
     optimizer, fingerprint = configuration.optimizer, released_fingerprint(experiment.study)
     later = LATER_SETTINGS.get(optimizer.name, set())
     if fingerprint is None or optimizer.model_dump(include=later, exclude_defaults=True):
-        return None
-    settings = optimizer.model_dump_json(exclude=later)
-    return store_key(experiment, configuration, RELEASED_VERSION, fingerprint, settings)
+        return []
+    return [
+        store_key(experiment, configuration, RELEASED_VERSION, fingerprint, settings)
+        for settings in spellings(optimizer.model_dump_json(exclude=later))
+    ]
 
 
 @lru_cache(maxsize=8)

@@ -13,7 +13,7 @@ from wdn.experiments.batch import Batch, Finished, run_batch, split
 from wdn.experiments.cluster import run_on_cluster
 from wdn.experiments.plan import Configuration, Experiment
 from wdn.experiments.processes import run_in_processes
-from wdn.experiments.released import released_key
+from wdn.experiments.released import released_keys
 from wdn.experiments.store import TrialStore
 from wdn.experiments.trial import Trial
 
@@ -81,8 +81,7 @@ def forget_results(experiment: Experiment, store: TrialStore) -> None:
 
 
 def _keys(experiment: Experiment, configuration: Configuration) -> list[str]:
-    released = released_key(experiment, configuration)
-    return [experiment.key(configuration), *([released] if released else [])]
+    return [experiment.key(configuration), *released_keys(experiment, configuration)]
 
 
 def run_experiment(
