@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import wdn
-from wdn.experiments.released import released_key
+from wdn.experiments.released import released_keys
 from wdn.experiments.runner import forget_results, stored_count, stored_results
 from wdn.experiments.store import TrialStore
 from wdn.model.brief import FireFlow, Hydrants, Pumping
@@ -21,7 +21,7 @@ RULE = "[RULES]\nRULE 1\nIF SYSTEM TIME > 20\nTHEN PUMP PU STATUS IS CLOSED\n[TI
 def keys(study, method="ga"):
     experiment = wdn.plan_experiment(study, method, max_evaluations=300)
     [configuration] = experiment.configurations
-    return {experiment.key(configuration), released_key(experiment, configuration)} - {None}
+    return {experiment.key(configuration), *released_keys(experiment, configuration)}
 
 
 @pytest.fixture(scope="module")

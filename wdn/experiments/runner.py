@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import ChainMap
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -60,7 +61,7 @@ def stored_results(experiment: Experiment, store: TrialStore | None) -> Results:
             else {}
             for key in _keys(experiment, each)
         )
-        by_seed = (released[0] if released else {}) | current
+        by_seed = ChainMap(current, *released)
         trials[each.label] = [by_seed[seed] for seed in sorted(by_seed)]
         from_first_release += len(by_seed) - len(current)
     resumed = sum(map(len, trials.values()))
