@@ -40,7 +40,7 @@ def edited(folder, old, new):
 )
 def test_models_that_differ_at_the_design_hour_share_no_key(zone, tmp_path, old, new):
     other = edited(tmp_path, old, new)
-    assert len(keys(other)) == 2
+    assert len(keys(other)) == 3  # today's, and the release's in both spellings
     assert not keys(other) & keys(zone)
 
 
