@@ -83,7 +83,7 @@ def check_overview(installed: Installation) -> None:
         page = new_page(launch(playwright))
         page.goto(url)
         expect(page.get_by_role("heading", name="Overview", level=1)).to_be_visible()
-        expect(page.get_by_text("more than the cheapest design").first).to_be_visible()
+        expect(page.get_by_text("% more than the cheapest").first).to_be_visible()
         expect(page.get_by_test_id("stVegaLiteChart").first).to_be_visible()
         expect(page.get_by_test_id("stDeckGlJsonChart").first).to_be_visible()
         settle(page)
