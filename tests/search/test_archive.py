@@ -58,16 +58,16 @@ def test_a_large_network_keeps_a_thinner_front():
         min_size=1,
     ),
 )
-def test_the_compiled_sieve_admits_what_the_plain_rule_does(objective, rows):
+def test_only_a_front_of_deficits_admits_a_shortfall_and_none_below_zero_pressure(objective, rows):
     shortfall, other, measure = np.transpose(rows)
     table = np.zeros((len(rows), len(Column)))
     table[:, Column.MIN_PRESSURE], table[:, Column.OTHER_LIMITS] = shortfall, other
     table[:, Column.VIOLATION] = shortfall + other
     table[:, Column.WORST_VIOLATION] = np.maximum(shortfall, other)
     table[:, Column[objective.name]] = measure
-    archive = Archive(STUDY, objective)
-    admitted = np.flatnonzero(archive.admits(Scores(table)))
-    assert find_newcomers(archive.entry, table).tolist() == admitted.tolist()
+    allowed = 30 if objective == Objective.DEFICIT else 0
+    admitted = np.flatnonzero((shortfall <= allowed) & (other == 0) & (measure == 1))
+    assert find_newcomers(Archive(STUDY, objective).entry, table).tolist() == admitted.tolist()
 
 
 @given(st.lists(st.tuples(st.integers(0, 30), st.integers(20, 30)), min_size=1), st.integers(1, 9))

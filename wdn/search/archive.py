@@ -6,7 +6,7 @@ import numpy as np
 
 from wdn.evaluation.compiled.columns import COST, MIN_PRESSURE, VIOLATION, WORST
 from wdn.hydraulics.kernel.jit import compiled, inlined
-from wdn.model.arrays import Bools, Designs, Floats, Ints
+from wdn.model.arrays import Designs, Floats, Ints
 from wdn.model.measures import MEASURES
 from wdn.model.scores import Column, Objective, Scores
 from wdn.model.study import Study
@@ -54,18 +54,9 @@ class Archive:
     def __len__(self) -> int:
         return len(self.designs)
 
-    def admits(self, scores: Scores) -> Bools:
-        """Which designs may stand on the front, if nothing beats them."""
-        return (
-            (scores.constraint(self.objective) == 0)
-            & (scores.table[:, Column.WORST_VIOLATION] <= self.entry.allowed_shortfall)
-            & ~np.isnan(scores.measure(self.objective))
-        )
-
     def newcomers(self, scores: Scores) -> Ints:
         """The rows that would stand on the front, beside each other."""
         rows = find_newcomers(self.entry, scores.table)
-        rows = rows[self.admits(scores[rows])] if rows.size else rows
         if rows.size < 2:
             return rows
         cost, benefit = scores.cost[rows].round(COST_DIGITS), scores.benefit(self.objective)[rows]
@@ -127,7 +118,7 @@ def _near(least_violation: float) -> float:
 
 @compiled
 def find_newcomers(entry: Entry, table: Floats) -> Ints:
-    """The rows that no member equals or beats, of those that `Archive.admits`: a quick sieve."""
+    """The rows that may stand on the front, and that no member equals or beats."""
     rows = np.empty(len(table), dtype=np.int64)
     found = 0
     for row in range(len(table)):
