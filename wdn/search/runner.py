@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from wdn import __version__
 from wdn.evaluation.bursts import require_loop
@@ -72,7 +73,8 @@ def run_search(
         )
 
     next_report = 0.0
-    with suppress(SearchOver):
+    # BLAS's idle threads spin, and would take the cores from the search's own.
+    with suppress(SearchOver), threadpool_limits(1, "blas"):
         for _ in optimizer.steps(search):
             settling.watch()
             if on_progress and search.history and search.seconds >= next_report:
