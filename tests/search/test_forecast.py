@@ -8,13 +8,16 @@ import pytest
 import wdn
 from benchmarks.problems import load_problem
 from tests.generated import grid_study
+from wdn.evaluation.compiled.scorer import KernelScorer
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.guards import rounded_up
 from wdn.evaluation.taper import taper_excess
 from wdn.model.brief import Action, Rule
 from wdn.model.run import Ending
+from wdn.model.scores import Column, Scores
 from wdn.search.auto.conditions import conditions_of
-from wdn.search.auto.moments import solve_moments
+from wdn.search.auto.island import side_by_side
+from wdn.search.auto.moments import solve_moments, steps_to_trace
 from wdn.search.auto.response import Response, inflows
 from wdn.search.auto.tank_margins import TankWatch
 
@@ -81,6 +84,39 @@ def test_what_a_smaller_main_does_to_a_tank_over_a_week_is_foreseen():
     true = margins(design)[1].spare[1] - before.spare[1]
     assert true < -0.02
     assert foreseen[worst] == pytest.approx(true, rel=0.4)
+
+
+def test_the_runs_kept_from_a_batch_are_those_that_each_design_has_alone(monkeypatch):
+    study = wdn.load_study("town")
+    alone, steps = Evaluator(study), steps_to_trace(study)
+    designs = np.maximum(rounded_up(study) + np.arange(-2, 2)[:, None], 0)
+    designs = np.minimum(designs, study.largest_design).astype(np.int16)
+    expected = [alone.traced(design, steps) for design in designs]
+    assert len({len(trace.seconds) for *_, trace in expected}) > 1
+
+    keeping = alone.tracing(steps)
+    keeping.evaluate_here(designs[::-1].copy())
+    assert np.array_equal(keeping.evaluate_here(designs).cost, alone.evaluate(designs).cost)
+    monkeypatch.delattr(KernelScorer, "trace")
+    for design, (head, flow, trace) in zip(designs, expected, strict=True):
+        *kept, kept_trace = keeping.traced(design, steps)
+        for found, wanted in zip([*kept, *kept_trace], [head, flow, *trace], strict=True):
+            assert np.array_equal(found, wanted, equal_nan=True)
+
+
+def test_strategies_side_by_side_each_get_their_own_scores_and_repairs():
+    seen = {}
+
+    def strategy(name, count):
+        while True:
+            designs = np.zeros((count, 1), np.int16)
+            scores = yield designs
+            seen[name] = designs[:, 0].tolist(), scores.cost.tolist()
+
+    both = side_by_side([strategy("one", 1), strategy("two", 2)])
+    next(both)[:, 0] = 7, 8, 9
+    both.send(Scores(np.tile([[10.0], [20.0], [30.0]], len(Column))))
+    assert seen == {"one": ([7], [10]), "two": ([8, 9], [20, 30])}
 
 
 def test_a_few_designs_are_all_scored_and_the_run_ends():

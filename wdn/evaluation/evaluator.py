@@ -56,6 +56,8 @@ class Evaluator:
             self.solves_a_design += USUAL_EMERGENCIES
         self.watch: Watch | None = None
         self._thorough = True
+        self._traces: Trace | None = None
+        self._last_batch: Designs = np.empty((0, len(study.decisions)), np.int16)
         links = len(study.network.links) * self.solves_a_design
         self.designs_worth_a_thread = self._whole_blocks(LINKS_WORTH_A_THREAD[self.solver] / links)
 
@@ -66,6 +68,14 @@ class Evaluator:
         other.watch, other._thorough = watch, thorough
         if thorough:  # the emergencies of one design fill the kernel's lanes
             other._block, other.designs_worth_a_thread = 1, self.designs_worth_a_thread // 8 or 1
+        return other
+
+    def tracing(self, steps: int) -> "Evaluator":
+        """One for a single thread. It keeps so many steps of each run of the latest batch given
+        to `evaluate_here`, which `traced` then has no need to run again."""
+        assert not isinstance(self._scorer, EpanetScorer)
+        other = copy.copy(self)
+        other._traces = self._scorer.new_traces(LANES, steps)
         return other
 
     def evaluate(self, designs: ArrayLike, exponent: float = 1.0) -> Scores:
@@ -83,7 +93,9 @@ class Evaluator:
     def evaluate_here(self, designs: Designs) -> Scores:
         """On the calling thread and without checks, for a search that runs its own threads."""
         table = np.empty((len(designs), len(Column)))
-        self._score(designs, 1.0, table)
+        self._score(designs, 1.0, table, self._traces)
+        if self._traces:
+            self._last_batch = designs[:LANES].copy()
         return Scores(table)
 
     def hydraulics(self, design: Design) -> tuple[Floats, Floats]:
@@ -102,12 +114,21 @@ class Evaluator:
         if isinstance(self._scorer, EpanetScorer) or not self.study.brief.whole_run:
             return *self.hydraulics(design), None
         matrix = self.study.checked(design)
-        trace = self._scorer.trace(matrix, steps)
+        kept = np.flatnonzero((self._last_batch == matrix).all(axis=1))
+        if self._traces and kept.size and self._traces.seconds.shape[1] == EVERY_STEP + steps:
+            trace = self._scorer.trace_among(self._traces, kept[0])
+        else:
+            trace = self._scorer.trace(matrix, steps)
         steps_taken = Trace._make(each[EVERY_STEP:] for each in trace)
         return *self._scorer.hydraulics(matrix, trace), steps_taken
 
-    def _score(self, designs: Designs, exponent: float, table: Floats) -> None:
-        self._scorer.score(designs, exponent, table)
+    def _score(
+        self, designs: Designs, exponent: float, table: Floats, traces: Trace | None = None
+    ) -> None:
+        if isinstance(self._scorer, EpanetScorer):
+            self._scorer.score(designs, exponent, table)
+        else:
+            self._scorer.score(designs, exponent, table, traces)
         add_taper(self.study, designs, table, exponent)
         if self.emergencies:
             self.emergencies.add(designs, table, exponent, self.watch, self._thorough)

@@ -73,7 +73,8 @@ class Course(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Steps of the first lane: three notable ones, then each in turn while there is room."""
+    """A run's steps: three notable ones, then each in turn while there is room. The compiled
+    code fills one with a leading axis, for as many of its designs as that is long."""
 
     seconds: Ints
     head: Floats
@@ -108,7 +109,7 @@ def score_runs(
         start_clock(fittings, schedule, clock)
         _begin_watch(needs, course)
         running, failed = lanes_of(block), 0
-        tightest = filling = -math.inf
+        tightest = filling = spread(-math.inf)
         for step in range(MOST_STEPS):
             begin_step(work, fittings, schedule, clock, running)
             cold = step == 0
@@ -131,11 +132,13 @@ def score_runs(
                 for lane in range(len(block)):
                     if at_peak >> lane & 1:
                         add_condition(needs.row, lane, True, rows[lane])
-            if len(trace.seconds) and running & 1:
+            if first < len(trace.seconds):
                 shortfall, stored = _strain(work, needs, clock)
-                notable = (at_peak & 1 == 1, shortfall > tightest, stored > filling)
-                _record(work, trace, int(course.totals[BEGAN, 0]), step, notable)
-                tightest, filling = max(tightest, shortfall), max(filling, stored)
+                notable = at_peak, to_bits(shortfall > tightest), to_bits(stored > filling)
+                for lane in range(min(len(trace.seconds) - first, LANES)):
+                    if running >> lane & 1:
+                        _record(work, course, trace, first + lane, step, notable)
+                tightest, filling = maximum(shortfall, tightest), maximum(stored, filling)
             running = going
             if not running:
                 break
@@ -238,27 +241,31 @@ def _tally(needs: Needs, course: Course, exponent: float) -> None:
 
 
 @inlined
-def _strain(work: Work, needs: Needs, clock: Clock) -> tuple[float, float]:
-    """In the first lane: the greatest lack of pressure, and the flow into the tanks."""
-    shortfall, stored = -math.inf, 0.0
+def _strain(work: Work, needs: Needs, clock: Clock) -> tuple[Lanes, Lanes]:
+    """The greatest lack of pressure, and the flow into the tanks."""
+    shortfall, stored = spread(-math.inf), spread(0.0)
     for check in needs.checks[needs.check_starts[-2] :]:
         if check.reading == SUPPLY:
-            pressure = work.head[check.place, 0] - check.start_ground
-            shortfall = max(shortfall, -pressure - check.bound)
+            lack = check.start_ground - load(work.head, check.place) - check.bound
+            shortfall = maximum(lack, shortfall)
     for tank in range(len(clock.inflow)):
-        stored += max(clock.inflow[tank, 0], 0.0)
+        stored += maximum(load(clock.inflow, tank), 0.0)
     return shortfall, stored
 
 
 @inlined
 def _record(
-    work: Work, trace: Trace, seconds: int, step: int, notable: tuple[bool, bool, bool]
+    work: Work, course: Course, trace: Trace, design: int, step: int, notable: tuple[int, int, int]
 ) -> None:
+    """`notable` has the lanes in which this step is each of the notable ones."""
+    lane = design % LANES
     for slot in range(EVERY_STEP + 1):
         row = slot + step if slot == EVERY_STEP else slot
-        if row < len(trace.seconds) and (slot == EVERY_STEP or notable[slot] or step == 0):
-            trace.seconds[row] = seconds
-            for node in range(len(work.head)):
-                trace.head[row, node] = work.head[node, 0]
-            for position in range(len(work.flow)):
-                trace.flow[row, position] = work.flow[position, 0]
+        wanted = slot == EVERY_STEP or step == 0 or notable[slot] >> lane & 1 == 1
+        if wanted and row < trace.seconds.shape[1]:
+            trace.seconds[design, row] = int(course.totals[BEGAN, lane])
+            head, flow = trace.head[design, row], trace.flow[design, row]
+            for node in range(len(head)):
+                head[node] = work.head[node, lane]
+            for position in range(len(flow)):
+                flow[position] = work.flow[position, lane]

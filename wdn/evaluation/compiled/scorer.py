@@ -41,7 +41,7 @@ class KernelScorer:
         self._needs = _lay_out_needs(study, self.kernel)
         self._course = self._lay_out_course() if study.brief.whole_run else None
         self._tariff = _lay_out_tariff(study)
-        self._no_trace = self._new_trace(0)
+        self._no_trace = self.new_traces(0, 0)
         self._local = threading.local()
 
     @property
@@ -50,9 +50,11 @@ class KernelScorer:
         for_moments = score_plain if self.kernel.is_plain else score_fitted
         return [for_moments, score_runs] if self._course else [for_moments]
 
-    def score(self, designs: Designs, exponent: float, table: Floats) -> None:
+    def score(
+        self, designs: Designs, exponent: float, table: Floats, traces: Trace | None = None
+    ) -> None:
         if self._course:
-            self._score_run(designs, exponent, table, self._no_trace)
+            self._score_run(designs, exponent, table, traces or self._no_trace)
         for case in self._moments:
             self._score_moment(case, designs, exponent, table)
 
@@ -76,11 +78,19 @@ class KernelScorer:
 
     def trace(self, design: Designs, steps: int) -> Trace:
         """The notable steps of one design's run, and then at most so many from its start."""
-        trace = self._new_trace(EVERY_STEP + steps)
-        self._score_run(design, 1.0, np.empty((1, len(Column))), trace)
-        taken = (trace.seconds >= 0) | (np.arange(len(trace.seconds)) < EVERY_STEP)
-        flow = self.kernel.link_flows(trace.flow[taken])
-        return Trace(trace.seconds[taken], trace.head[taken], flow)
+        traces = self.new_traces(1, steps)
+        self._score_run(design, 1.0, np.empty((1, len(Column))), traces)
+        return self.trace_among(traces, 0)
+
+    def new_traces(self, designs: int, steps: int) -> Trace:
+        """Room for the runs of so many designs."""
+        network, shape = self.study.network, (designs, EVERY_STEP + steps)
+        sizes = len(network.nodes), len(network.links)
+        return Trace(np.empty(shape, np.int64), *(np.empty((*shape, size)) for size in sizes))
+
+    def trace_among(self, traces: Trace, design: int) -> Trace:
+        seconds, head, flow = (each[design][traces.seconds[design] >= 0] for each in traces)
+        return Trace(seconds, head, self.kernel.link_flows(flow))
 
     def at_peak(self, designs: Designs) -> tuple[Floats, Bools, Floats]:
         """By design, at the run's step of peak demand: the heads of the sources, and which of
@@ -131,6 +141,7 @@ class KernelScorer:
         needs, whole_course = self._own_rows()
         assert fittings and whole_course
         problem = topology, links, loads, work, fittings, tolerance
+        trace.seconds[:] = -1
         watch = needs, self._tariff, course or whole_course, trace
         score_runs(*problem, schedule, clock, *watch, exponent, designs, table)
 
@@ -153,11 +164,6 @@ class KernelScorer:
         slack = checks["bound"] + least
         chatter = chatter_seconds(self.study.network.operation.times)
         return Course(*times, chatter, np.flatnonzero(self._in_run), slack, *[lane_rows(0)] * 3)
-
-    def _new_trace(self, rows: int) -> Trace:
-        network = self.study.network
-        sizes = len(network.nodes), len(network.links)
-        return Trace(np.full(rows, -1), *(np.full((rows, size), np.nan) for size in sizes))
 
 
 def _lay_out_needs(study: Study, kernel: Kernel) -> Needs:

@@ -7,13 +7,14 @@ import numpy as np
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.metrics import EDGE_MEMBERSHIP
 from wdn.evaluation.run_plan import solves_a_design
+from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.scores import Objective
 from wdn.model.solution import Solver
 from wdn.search.auto import forecast as rows
 from wdn.search.auto.conditions import Conditions, is_slow
 from wdn.search.auto.emergency_margins import EmergencyWatch
 from wdn.search.auto.forecast import Joints, Singles
-from wdn.search.auto.moments import FAR
+from wdn.search.auto.moments import FAR, can_trace_batches, steps_to_trace
 from wdn.search.auto.moves import Layout, links_at_nodes
 from wdn.search.auto.response import Response
 from wdn.search.auto.tank_margins import TankWatch
@@ -47,6 +48,8 @@ class Forecaster:
         self.most_effects = max(FEWEST_EFFECTS, EFFECTS_A_LINK_SOLVE * solves * len(network.links))
         self.tries = min(max(solves // SOLVES_A_TRY, FEWEST_TRIES), MOST_TRIES)
         self.is_slow = is_slow(study)
+        self.stops = LANES
+        """How often a walk stops to be checked."""
         has_tanks = study.brief.whole_run and any(node.tank for node in network.nodes)
         self.tanks = TankWatch(study) if has_tanks else None
         self.emergencies: EmergencyWatch | None = None
@@ -72,13 +75,16 @@ class Forecaster:
             flow_limits=np.ascontiguousarray(by_link, np.float32),
         )
 
-    def for_one_walker(self) -> "Forecaster":
-        """With fires or bursts, each walker has an evaluator that solves those it puts at risk."""
-        if not self.evaluator.watch or self.evaluator.solver == Solver.EPANET:
-            return self
-        own = copy.copy(self)
-        own.emergencies = EmergencyWatch(self.evaluator, self.conditions, self.response)
-        own.evaluator = own.emergencies.evaluator
+    def for_island(self, walkers: int = 1) -> "Forecaster":
+        """The walkers of an island share a batch, and an evaluator that keeps its runs. With fires
+        or bursts a walker is alone, and its evaluator solves those that it puts at risk."""
+        own, study = copy.copy(self), self.evaluator.study
+        own.stops = LANES // walkers
+        if self.evaluator.watch and self.evaluator.solver == Solver.KERNEL:
+            own.emergencies = EmergencyWatch(self.evaluator, self.conditions, self.response)
+            own.evaluator = own.emergencies.evaluator
+        if can_trace_batches(self.evaluator):
+            own.evaluator = own.evaluator.tracing(steps_to_trace(study))
         return own
 
     def junctions(self, objective: Objective) -> Singles:

@@ -73,6 +73,18 @@ class Island:
         return designs
 
 
+def side_by_side(strategies: list[Strategy[None]]) -> Strategy[None]:
+    """Endless strategies as one, whose batches are scored together."""
+    batches = [next(strategy) for strategy in strategies]
+    while True:
+        designs = np.vstack(batches)
+        scores, first = (yield designs), 0
+        for number, batch in enumerate(batches):
+            rows, first = slice(first, first + len(batch)), first + len(batch)
+            batch[:] = designs[rows]  # as repaired
+            batches[number] = strategies[number].send(scores[rows])
+
+
 def run_round(search: Search, islands: list[Island]) -> None:
     left = search.evaluations_left
     if left >= sum(island.most_a_round for island in islands):

@@ -17,7 +17,6 @@ from wdn.search.auto.response import inflows
 from wdn.search.auto.tank_margins import Margins
 from wdn.search.random_streams import Stream, below
 
-STOPS = 16
 OVERSHOOT = 0.2
 FEWEST_LINKS, NEIGHBOURHOOD = 256, 32
 NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
@@ -115,7 +114,8 @@ class LocalForecast:
         self, window: Window, spare: Floats, aim: Aim, stream: Stream, stride: float
     ) -> tuple[Designs, Floats]:
         forecast, design = self._forecast, self._design
-        stops = Stops(np.empty((STOPS, len(design)), np.int16), np.zeros((STOPS + 1, 5)))
+        most = self._forecaster.stops
+        stops = Stops(np.empty((most, len(design)), np.int16), np.zeros((most + 1, 5)))
         count = walk(
             self._forecaster.layout,
             self._joints,

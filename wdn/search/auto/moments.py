@@ -10,7 +10,10 @@ import numpy as np
 
 from wdn.evaluation.evaluator import Evaluator
 from wdn.evaluation.run_plan import solves_a_design
+from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.arrays import Design, Floats, Ints
+from wdn.model.solution import Solver
+from wdn.model.study import Study
 from wdn.search.auto.conditions import Conditions
 
 TYPICAL_STEPS = 4
@@ -18,6 +21,7 @@ MOST_COMPARED = 100
 """Typical steps are chosen from no more than this many."""
 MOST_TRACED = 6_000_000
 """Steps times nodes and links. Of a run that has more, only the first part is seen."""
+MOST_TRACED_IN_BATCH = 12_000_000
 FAR = 1e9
 """Stands for infinity."""
 
@@ -42,11 +46,22 @@ class Moments(NamedTuple):
     steps: Steps | None = None
 
 
+def steps_to_trace(study: Study) -> int:
+    room = MOST_TRACED // (len(study.network.nodes) + len(study.network.links))
+    return min(2 * solves_a_design(study) + 100, room)
+
+
+def can_trace_batches(evaluator: Evaluator) -> bool:
+    study = evaluator.study
+    if evaluator.solver != Solver.KERNEL or not study.brief.whole_run:
+        return False
+    size = len(study.network.nodes) + len(study.network.links)
+    return LANES * steps_to_trace(study) * size <= MOST_TRACED_IN_BATCH
+
+
 def solve_moments(evaluator: Evaluator, conditions: Conditions, design: Design) -> Moments:
     study = evaluator.study
-    network = study.network
-    room = MOST_TRACED // (len(network.nodes) + len(network.links))
-    head, flow, trace = evaluator.traced(design, min(2 * solves_a_design(study) + 100, room))
+    head, flow, trace = evaluator.traced(design, steps_to_trace(study))
     head, flow, cases = _finite(head), _finite(flow), len(study.load_cases)
     if trace is None:
         return _with_limits(conditions, head, flow)

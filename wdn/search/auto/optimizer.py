@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from wdn.evaluation.taper import narrow_to_feeds
+from wdn.hydraulics.kernel.lanes import LANES
 from wdn.model.arrays import Designs
 from wdn.model.scores import Objective, Scores
 from wdn.model.solution import Solver
@@ -22,8 +23,15 @@ from wdn.search.auto.conditions import conditions_of, is_slow
 from wdn.search.auto.economic import even_out, plain_starts, size_economically
 from wdn.search.auto.fire_sizing import size_for_fires
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
-from wdn.search.auto.island import LARGEST_BATCH, STEPS_A_ROUND, Island, Strategy, run_round
-from wdn.search.auto.local_forecast import STOPS
+from wdn.search.auto.island import (
+    LARGEST_BATCH,
+    STEPS_A_ROUND,
+    Island,
+    Strategy,
+    run_round,
+    side_by_side,
+)
+from wdn.search.auto.moments import can_trace_batches
 from wdn.search.auto.moves import Layout, lay_out
 from wdn.search.auto.routing import can_route
 from wdn.search.auto.stand_in import search_stand_in, wants_stand_in
@@ -58,6 +66,11 @@ DEAR_CREW = (
     ("descend", "descend", "descend", "anneal"),
     ("descend", "along", "top", "along", "along", "breed"),
 )
+RUN_CREW = (
+    ("descend descend descend",) * 2,
+    ("descend along along", "top along along"),
+)
+"""A whole run takes the kernel as long for one design as for a batch, so walkers share one."""
 
 
 class Auto(Optimizer):
@@ -141,6 +154,9 @@ class _Crew:
         self.roles: tuple[tuple[str, ...], ...] = (
             DEAR_CREW if self._dear else SMALL_CREW if self._small else LARGE_CREW
         )
+        only_walks = search.objective in (Objective.COST, *FORESEEN) and not self._small
+        if only_walks and can_trace_batches(search.evaluator) and not search.evaluator.emergencies:
+            self.roles = RUN_CREW
 
     def first_designs(self, starts: Designs, scores: Scores) -> Iterator[None]:
         """Mend the model as it stands, and size all pipes afresh."""
@@ -150,7 +166,7 @@ class _Crew:
         if wants_stand_in(search.study) and scores.converged[-1]:
             start, its_scores = yield from search_stand_in(search, start, its_scores, Auto().steps)
         if self._dear and is_cheapest and scores.converged[-1]:
-            own = self._forecaster.for_one_walker()
+            own = self._forecaster.for_island()
             mending = mend(own, search.rng.spawn(1)[0], start, its_scores)
             yield from _to_the_end(Island(search, mending))
         assert search.best is not None
@@ -191,6 +207,8 @@ class _Crew:
             yield
 
     def _island(self, role: str, number: int) -> Island:
+        if " " in role:
+            return self._shared_island(role.split(), number)
         search, layout, (rng,) = self._search, self._layout, self._search.rng.spawn(1)
         if role in ("top", "along", "push") and search.objective == Objective.DEFICIT:
             role = "breed"
@@ -201,10 +219,10 @@ class _Crew:
         elif role in ("top", "along") and search.objective not in FORESEEN:
             role = "push"
         if role in ("descend", "top", "along", "shares"):
-            steps, own = 1 if self._dear else WALKS_A_ROUND, self._forecaster.for_one_walker()
+            steps, own = 1 if self._dear else WALKS_A_ROUND, self._forecaster.for_island()
             if role == "descend" and search.objective != Objective.COST:
                 steps = -(-steps // 2)
-            return Island(search, self._walks(role, own, rng, number), steps, STOPS, own.evaluator)
+            return Island(search, self._walks(role, own, rng, number), steps, LANES, own.evaluator)
 
         batch = COMBINATIONS if self._dear else ANNEALING_BATCH
         if role == "anneal":
@@ -223,6 +241,14 @@ class _Crew:
         # Routing solves one design a step, and the cheap end of a large front hangs on it.
         steps *= 2 if role == "anneal" and self.roles is not SMALL_CREW else 1
         return Island(search, strategy, steps, batch)
+
+    def _shared_island(self, roles: list[str], number: int) -> Island:
+        own, rngs = self._forecaster.for_island(len(roles)), self._search.rng.spawn(len(roles))
+        walks = [
+            self._walks(role, own, rng, number * len(roles) + place)
+            for place, (role, rng) in enumerate(zip(roles, rngs, strict=True))
+        ]
+        return Island(self._search, side_by_side(walks), 1, LANES, own.evaluator)
 
     def _walks(
         self, role: str, forecaster: Forecaster, rng: np.random.Generator, number: int

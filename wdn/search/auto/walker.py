@@ -9,7 +9,7 @@ from wdn.model.scores import Column, Objective, Scores
 from wdn.search.auto.forecast_walk import COST, ENERGY, MEASURE, MOVES, VIOLATION, Aim
 from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.island import Strategy
-from wdn.search.auto.local_forecast import STOPS, LocalForecast
+from wdn.search.auto.local_forecast import LocalForecast
 from wdn.search.random_streams import new_stream
 
 HEAT_A_MOVE = 0.6
@@ -18,7 +18,10 @@ LEAST_PENALTY, GREATEST_PENALTY = 0.05, 1e4
 DRIFT, DRIFT_ON_FRONT = 1.15, 1.3
 """The factor by which a penalty moves in a step. Along a front it must keep up with the worth."""
 LEAST_MEASURE = 1e-4
-LONGEST_STRIDE, LONGEST_ON_FRONT = 100.0, 15.0
+FIRST_MOVES, MOST_MOVES, MOST_MOVES_ON_FRONT = 32.0, 1600.0, 240.0
+"""Taken in one walk."""
+TRIES_TO_MOVE_ALL = 37.5
+"""With so many tries for each decision, even the first walk takes a move for each."""
 PATIENCE = 15
 """After so many steps beyond the limits, a walk goes back to its last design within them."""
 MEMORY = 0.95
@@ -42,9 +45,12 @@ class Walker:
         self._forecaster, self._objective, self._stream = forecaster, objective, new_stream(rng)
         self._junctions = forecaster.junctions(objective)
         self._forecast: LocalForecast | None = None
-        self._stride = max(len(forecaster.layout.counts) * (forecaster.tries / 150) ** 2, 2.0)
-        longest = LONGEST_ON_FRONT if objective in FORESEEN else LONGEST_STRIDE
-        self._longest = max(longest, self._stride)
+        self._stops = forecaster.stops
+        moves = max(
+            len(forecaster.layout.counts) * (forecaster.tries / TRIES_TO_MOVE_ALL) ** 2, FIRST_MOVES
+        )
+        longest = max(MOST_MOVES_ON_FRONT if objective in FORESEEN else MOST_MOVES, moves)
+        self._stride, self._longest = moves / self._stops, longest / self._stops
         self._penalty = self._other_penalty = 3.0
         """On pressures and velocities, and on the rest. A metre in a tank is worth far more."""
         self._pace = DRIFT if objective == Objective.COST else DRIFT_ON_FRONT
@@ -99,7 +105,7 @@ class Walker:
             aim, self._stream, self._stride, self._lessons, friction_price
         )
         if self._forecaster.emergencies:  # other ones are solved at each step, so the start is too
-            designs, foreseen = designs[: STOPS - 1], foreseen[:STOPS]
+            designs, foreseen = designs[: self._stops - 1], foreseen[: self._stops]
             scores = yield np.vstack([self.design, designs])
             self.scores, scores = scores[[0]], scores[1:]
         else:
@@ -143,9 +149,9 @@ class Walker:
         best = int(np.argmin(energy))
         if best:
             self._go(designs[best], scores[[best]])
-        if best > 0.7 * STOPS:
+        if best > 0.7 * self._stops:
             self._stride = min(self._stride * 1.5, self._longest)
-        elif best < 0.3 * STOPS or len(designs) < 0.7 * STOPS:
+        elif best < 0.3 * self._stops or len(designs) < 0.7 * self._stops:
             self._stride = max(self._stride / 1.3, 1.0)
 
     def _learn(self, designs: Designs, surprise: Floats) -> None:
