@@ -57,7 +57,8 @@ class Forecast(NamedTuple):
     """Of each link."""
     evenness: Singles
     weakest: Floats
-    """The least of FRI's terms in each moment, where the walk begins."""
+    total: Floats
+    """The least and the sum of FRI's terms in each moment, where the walk begins."""
     flow: Floats
     """The solved flows of the first moment."""
 
@@ -70,7 +71,7 @@ def survey(joints: Joints, forecast: Forecast, levels: Singles) -> None:
         _set_evenness(joints, forecast, node)
     for row in range(forecast.measured if forecast.measure == FUZZY else 0):
         terms = _fuzzy(levels[row, :nodes], forecast.junctions[row], forecast.evenness, 1.0)
-        forecast.weakest[row] = max(terms[1], 1e-4)
+        forecast.total[row], forecast.weakest[row] = terms[0], max(terms[1], 1e-4)
 
 
 @inlined
@@ -120,7 +121,7 @@ def _breach(joints: Joints, forecast: Forecast, link: int) -> float:
 
 @inlined
 def judge_pressures(
-    forecast: Forecast, moment: int, pressure: Singles, softness: float
+    forecast: Forecast, moment: int, pressure: Singles, softness: float, emphasis: float
 ) -> tuple[float, float, float]:
     """The violation, the measure and its softened form.
 
@@ -136,7 +137,7 @@ def judge_pressures(
     ceiling = forecast.weakest[moment] * (1 + 16 * softness)
     total, weakest, crowd = _fuzzy(pressure, junctions, forecast.evenness, ceiling)
     soft = ceiling * (1 - np.sqrt(np.sqrt(np.sqrt(np.sqrt(crowd)))))
-    return violation, total * weakest, total * soft
+    return violation, total * weakest, (total + emphasis * forecast.total[moment]) * soft
 
 
 @inlined

@@ -54,6 +54,8 @@ class Aim(NamedTuple):
     temperature: float
     softness: float
     """Junctions within about this share of the weakest are raised along with it."""
+    emphasis: float
+    """Raising them counts this many times more than it does in FRI."""
 
 
 class Stops(NamedTuple):
@@ -165,7 +167,7 @@ def _judge(
                 for index in range(len(after)):
                     after[index] += amount * effect[index]
         if part < moments:
-            judged = judge_pressures(forecast, moment, after, aim.softness)
+            judged = judge_pressures(forecast, moment, after, aim.softness, aim.emphasis)
             violation += judged[0]
             measure, softened = min(measure, judged[1]), min(softened, judged[2])
         else:

@@ -19,7 +19,7 @@ from wdn.search.random_streams import Stream, below
 
 OVERSHOOT = 0.2
 FEWEST_LINKS, NEIGHBOURHOOD = 256, 32
-NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
+NO_AIM = Aim(0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 MOST_MEMORY = 12_000_000
 """Of a window, in numbers."""
 
@@ -62,6 +62,7 @@ class LocalForecast:
             option=option,
             evenness=np.ones(len(study.network.nodes), np.float32),
             weakest=np.ones(len(limits)),
+            total=np.ones(len(limits)),
             flow=moments.flow[0],
         )
         self._margins = self._tank_margins()

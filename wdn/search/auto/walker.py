@@ -78,7 +78,9 @@ class Walker:
         if scores.violation[0] <= self.tolerated:
             self._refuge = self.design, scores
 
-    def step(self, heat: float, worth: float = 0.0, softness: float = 0.0) -> Strategy[None]:
+    def step(
+        self, heat: float, worth: float = 0.0, softness: float = 0.0, emphasis: float = 0.0
+    ) -> Strategy[None]:
         """One per cent more of the measure is worth `worth` per cent more cost."""
         cost, violation = float(self.scores.cost[0]), float(self.scores.violation[0])
         measure = float(self._measure(self.scores)[0])
@@ -97,6 +99,7 @@ class Walker:
             reward=reward * forecast.measure_scale,
             temperature=float(heat * heat_scale),
             softness=float(softness),
+            emphasis=float(emphasis),
         )
         friction_price = 0.0
         if violation > max(self.tolerated, 2 * forecast.foreseen_violation):

@@ -20,10 +20,13 @@ SOFTEST, HARDEST = 0.15, 0.01
 GOLDEN = (5**0.5 - 1) / 2
 """Steps of this share fill a range evenly, however few are taken."""
 # A worth is the share of more cost that a share of more reliability justifies.
-FIRST_WORTH, LEAST_WORTH = 0.003, 0.03
+FIRST_WORTH, LEAST_WORTH = 0.003, 0.1
 FRI_WORTHS, SURPLUS_WORTHS = (8.0, 20.0), (100.0, 1000.0)
 """The greatest along the front, and that at its dear end. A surplus of pressure goes on rising
 up to the largest pipes."""
+WEAKEST_WORTH = 4.5
+"""FRI's weakest junctions are given a worth between 1 and this, at least. Raising them often takes
+many changes that pay only together, which a walk at a low worth would never make."""
 SLIDE, SLIDES = 12.0, 0.5
 """After annealing, the worth slides by this factor each way, in this share of the steps."""
 MENDING_PENALTY, FIRM_PENALTY = 400.0, 1000.0
@@ -139,8 +142,11 @@ def _cool(
 ) -> Strategy[None]:
     heats = np.geomspace(hot, cold, len(worths))
     softness = np.geomspace(SOFTEST * rng.uniform(0.3, 1), HARDEST, len(worths))
-    for heat, worth, soft in zip(heats, worths, softness, strict=True):
-        yield from walker.step(heat, worth, soft)
+    # Not during a climb, where it would hold the routes fast, nor in the last steps.
+    fading = np.linspace(4, -0.5, len(worths)).clip(0, 1) * (worths == worths[-1])
+    emphasis = fading * max(WEAKEST_WORTH ** rng.random() / worths[-1] - 1, 0)
+    for step in zip(heats, worths, softness, emphasis, strict=True):
+        yield from walker.step(*step)
 
 
 def _slide(search: Search, walker: Walker, first: float, last: float, steps: int) -> Strategy[None]:
