@@ -1,5 +1,6 @@
 """An island: one strategy, run on one thread for a round at a time."""
 
+import time
 from collections.abc import Generator
 from typing import TypeAlias, TypeVar
 
@@ -41,6 +42,8 @@ class Island:
         self._scores: Scores | None = None
         self.finds: list[tuple[Designs, Floats]] = []
         self.evaluations = 0
+        self.seconds = 0.0
+        """That its last round took."""
 
     def step_on_all_cores(self) -> None:
         self._scores = self._search.evaluate(self._next_batch())
@@ -49,6 +52,7 @@ class Island:
         """Leaves in `finds` the designs that the search may want to keep."""
         search, self.finds, self.evaluations = self._search, [], 0
         best = (search.best.violation, search.best.cost) if search.best else (np.inf, np.inf)
+        began = time.thread_time()
         for _ in range(self._steps):
             if self.evaluations == limit or (self._steps == 1 and search.interrupted):
                 return
@@ -64,6 +68,7 @@ class Island:
             if search.objective != Objective.COST:
                 rows = find_newcomers(search.archive.entry, table)
                 self.finds.append((designs[rows], table[rows]))
+        self.seconds = time.thread_time() - began
 
     def _next_batch(self) -> Designs:
         strategy, study = self._strategy, self._search.study
@@ -88,7 +93,9 @@ def side_by_side(strategies: list[Strategy[None]]) -> Strategy[None]:
 def run_round(search: Search, islands: list[Island]) -> None:
     left = search.evaluations_left
     if left >= sum(island.most_a_round for island in islands):
-        search.evaluator.threads.map(lambda island: island.run_round(left), islands)
+        # The slowest go first, so that no core waits long for the round to end.
+        queue = sorted(islands, key=lambda island: -island.seconds)
+        search.evaluator.threads.map(lambda island: island.run_round(left), queue)
     else:  # the budget may end in this round, and must end at the same design every time
         for island in islands:
             island.run_round(left)

@@ -62,6 +62,8 @@ LARGE_CREW = (
     ("anneal", "anneal", "descend", "anneal") * 2,
     ("anneal", "along", "descend", "top", "along", "along", "along", "breed"),
 )
+LARGE_SURPLUS_ROLES = ("anneal", "along", "descend", "top", "along", "along", "top", "breed")
+"""In place of the second: most of a front of resilience lies at its dear end."""
 DEAR_CREW = (
     ("descend", "descend", "descend", "anneal"),
     ("descend", "along", "top", "along", "along", "breed"),
@@ -180,6 +182,10 @@ class _Crew:
         for_cost, for_front = map(self._for_every_core, self.roles)
         if self.roles is SMALL_CREW and self._search.objective == Objective.BURST:
             for_front = self._for_every_core(SMALL_BURST_ROLES)
+        elif self.roles is LARGE_CREW and self._search.objective in FORESEEN.keys() - {
+            Objective.FRI
+        }:
+            for_front = self._for_every_core(LARGE_SURPLUS_ROLES)
         islands = [self._island(role, number) for number, role in enumerate(for_cost)]
         while not len(self._search.archive):
             yield from self._round(islands)
