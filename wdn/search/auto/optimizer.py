@@ -156,7 +156,9 @@ class _Crew:
         self.roles: tuple[tuple[str, ...], ...] = (
             DEAR_CREW if self._dear else SMALL_CREW if self._small else LARGE_CREW
         )
-        only_walks = search.objective in (Objective.COST, *FORESEEN) and not self._small
+        only_walks = (
+            self._dear and not self._small and search.objective in (Objective.COST, *FORESEEN)
+        )
         if only_walks and can_trace_batches(search.evaluator) and not search.evaluator.emergencies:
             self.roles = RUN_CREW
 
