@@ -21,9 +21,10 @@ from wdn.model.run import Budget
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.search.auto.breeding import draw_children
+from wdn.search.auto.crew import Crew
 from wdn.search.auto.moves import lay_out
-from wdn.search.auto.optimizer import run_islands
 from wdn.search.auto.probes import probe
+from wdn.search.auto.rosters import Roster, roster_for
 from wdn.search.search import Search
 
 ROUNDS_TO_REACH_EVERY_STRATEGY = 4
@@ -99,7 +100,8 @@ def _search_compiled_alongside() -> AbstractContextManager[object]:
 def _try_strategies(study: Study, roles: tuple[str, ...] = ()) -> None:
     search = Search(Evaluator(study, workers=1), Objective.FRI, 0, Budget())
     search.evaluate(study.largest_design)
-    for _ in islice(run_islands(search, lay_out(study), roles), ROUNDS_TO_REACH_EVERY_STRATEGY):
+    roster = Roster(roles, roles) if roles else roster_for(search.evaluator, search.objective)
+    for _ in islice(Crew(search, lay_out(study)).work(roster), ROUNDS_TO_REACH_EVERY_STRATEGY):
         pass
 
 
