@@ -66,7 +66,7 @@ def test_pressure_limits_hold_where_there_is_demand_and_cases_override_them():
     [
         ({"limits": Limits(min_pressure=50, max_pressure=40)}, r"\(50 m\) is above .* junction B"),
         ({"limits": Limits(min_velocity=math.nan)}, "min_velocity of the network is not a number"),
-        ({"nodes": (*NODES, Node("lost"))}, "Node lost has no path"),
+        ({"nodes": (*NODES, Node("lost"))}, "Junction lost has no path"),
         ({"rules": (Rule(("9",)),)}, "not in the network: 9"),
         ({"rules": (Rule(("1",)), Rule(("1",)))}, "Pipe 1 is in more than one decision"),
         ({"rules": (Rule(("2",), (Action.RELINE,), reline_roughness=120),)}, "no price .* pipe 2"),

@@ -165,7 +165,10 @@ def test_a_scenario_becomes_a_load_case(study, design):
 
 @pytest.mark.parametrize(
     ("scenario", "message"),
-    [(Scenario(price_factor=2), "already has"), (Scenario(closed=("6", "8")), "cuts off node 7")],
+    [
+        (Scenario(price_factor=2), "already has"),
+        (Scenario(closed=("6", "8")), "cuts off junction 7"),
+    ],
 )
 def test_a_scenario_that_makes_no_load_case_is_refused(study, scenario, message):
     with pytest.raises(InputError, match=message):

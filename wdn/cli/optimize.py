@@ -16,6 +16,7 @@ from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
 from wdn.model.study import Study
 from wdn.present.exporting import check_export_path, export
+from wdn.present.landmarks import recommended
 from wdn.present.wording import money
 from wdn.search.compiling import compile_all, compiling_note, is_compiled
 from wdn.search.optimization import optimize, set_up
@@ -156,6 +157,11 @@ def _warnings(run: Run) -> list[str]:
         warnings.append("Stopped early: this is the best found so far.")
     elif run.settled is False:
         warnings.append(UNSETTLED)
+    if recommended(run) != run.chosen:
+        warnings.append(
+            "The network meets every limit as it is, so it needs no works. The design shown only "
+            "adds reliability."
+        )
     if run.check:
         warnings += [f"EPANET disagrees. {each}" for each in run.check.disagreements]
     if not run.feasible:

@@ -81,9 +81,11 @@ class FriFactors:
             return "FRI needs a least pressure, and no junction has one."
         node = network.nodes[self.weakest].id
         if self.demand_weight[self.weakest] == 0:
-            return f"FRI is zero because node {node} has all the demand, which gives it no weight."
+            return (
+                f"FRI is zero because junction {node} has all the demand, which gives it no weight."
+            )
         if self.membership[self.weakest] == 0:
-            return f"FRI is zero because the pressure at node {node} is far outside its band."
+            return f"FRI is zero because the pressure at junction {node} is far outside its band."
         return None
 
 

@@ -105,7 +105,7 @@ class Scenario:
             roughness_factor=self.roughness_factor,
         ).problems(network)
         if negative := [node for node, factor in self.node_factors.items() if factor < 0]:
-            yield f"The demand factor at node {listing(negative)} must be zero or more."
+            yield f"The demand factor at junction {listing(negative)} must be zero or more."
         index = network.link_index
         if unknown := [
             p for p in self.diameters if p not in index or not network.is_pipe[index[p]]

@@ -266,7 +266,7 @@ class Study:
             yield from (self._in_case(case, problem) for problem in problems)
         stranded = self.network.cut_off(np.ones(len(self.network.links), dtype=bool))
         if ids := [self.network.nodes[index].id for index in np.flatnonzero(stranded)]:
-            yield f"Node {listing(ids)} has no path to any reservoir or tank."
+            yield f"Junction {listing(ids)} has no path to any reservoir or tank."
 
     def _case_problems(self, case: LoadCase) -> Iterator[str]:
         for problem in bound_problems(self.bounds(case), self.network):

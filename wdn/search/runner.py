@@ -7,11 +7,11 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from wdn import __version__
 from wdn.evaluation.bursts import require_loop
 from wdn.evaluation.evaluator import Evaluator, require_decisions
+from wdn.evaluation.threads import one_blas_thread
 from wdn.model.errors import InputError
 from wdn.model.run import Budget, Ending, Run
 from wdn.model.scores import Objective
@@ -73,8 +73,7 @@ def run_search(
         )
 
     next_report = 0.0
-    # BLAS's idle threads spin, and would take the cores from the search's own.
-    with suppress(SearchOver), threadpool_limits(1, "blas"):
+    with suppress(SearchOver), one_blas_thread():
         for _ in optimizer.steps(search):
             settling.watch()
             if on_progress and search.history and search.seconds >= next_report:

@@ -44,6 +44,8 @@ def _selected_design(saved: SavedRun) -> None:
         comparison = worth.compared(run, design)
         if run.feasible:
             _headline(run, design, comparison)
+        if not run.feasible or needs_no_works(run):  # elsewhere the headline says so
+            notes.show_if_unsettled(run)
     with pictures:
         _pictures(run, simulation)
     with cards:

@@ -36,7 +36,7 @@ def with_load_case(
     [cut_off] = unsupplied(network, network.open_links(state)[None], state.demand[None])
     if stranded := [network.nodes[i].id for i in np.flatnonzero(cut_off & (state.demand > 0))]:
         raise InputError(
-            f"No choice of sizes can meet this scenario: it cuts off node {listing(stranded)}."
+            f"No choice of sizes can meet this scenario: it cuts off junction {listing(stranded)}."
         )
     taken = {known.name for known in study.load_cases}
     names = (name if number == 1 else f"{name} {number}" for number in count(1))

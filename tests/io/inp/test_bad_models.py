@@ -35,7 +35,7 @@ def problems(model, **options):
         (village(pipe_4=" 2 A C 500 100 100"), "line 18: duplicate link id 2; line 16"),
         (village("[TANKS]\n A 1 1 0 2 5"), "line 31: duplicate node id A; line 6"),
         (village("[JUNCTIONS]\n D 1"), "line 31: junction D is not joined to any pipe"),
-        (village("[JUNCTIONS]\n D\n E\n[PIPES]\n 5 D E 1 99 99"), "node D, E has no path"),
+        (village("[JUNCTIONS]\n D\n E\n[PIPES]\n 5 D E 1 99 99"), "junction D, E has no path"),
         (VILLAGE.replace("[RESERVOIRS]", ""), "there is no source"),
         (
             village(pipe_4=" 4 A C 0 100 100"),
@@ -57,7 +57,7 @@ def problems(model, **options):
         (village("[PUMPS]\n P R A"), "pump P needs a HEAD curve or a POWER"),
         (village("[PUMPS]\n P R A HEAD c\n[CURVES]\n c 1 5\n c 2 6"), "must fall in head"),
         (village("[VALVES]\n V R A 100 PRV 5"), "PRV V joins a reservoir or tank"),
-        (village(VALVES + " W B D 99 PRV 9"), "valves V and W both set the pressure at node D"),
+        (village(VALVES + " W B D 99 PRV 9"), "valves V and W both set the pressure at junction D"),
         (village(VALVES + " W D B 99 FCV 9"), "valves V and W meet at node D"),
         (village("[CONTROLS]\n LINK 4 OPEN AT TIME 1:2:3:4:5"), "must be a time such as"),
         (VILLAGE.replace("LPS", "pints"), "the flow unit of the model is 'pints'"),

@@ -87,7 +87,7 @@ def valve_conflicts(model: Model) -> Iterator[tuple[Valve, str]]:
         if held := {"PRV": valve.end, "PSV": valve.start}.get(valve.kind):
             other = holders.setdefault(held, name)
             if other != name:
-                yield valve, f"valves {other} and {name} both set the pressure at node {held}."
+                yield valve, f"valves {other} and {name} both set the pressure at junction {held}."
     for name, valve in valves.items():
         for node, kind in ((valve.start, "PRV"), (valve.end, "PSV")):
             other = holders.get(node, name)

@@ -31,7 +31,7 @@ def check_topology(document: Document, model: Model, findings: Findings) -> None
     if is_source.any() and all(link.start and link.end for link in model.links.values()):
         stranded = [name for name in _stranded(model, is_source) if name in named]
         if stranded:
-            text = f"node {listing(stranded)} has no path to any reservoir or tank."
+            text = f"junction {listing(stranded)} has no path to any reservoir or tank."
             findings.problem(model.nodes[stranded[0]].line, text)
 
 
