@@ -1,6 +1,6 @@
 """Measures the searches for bursts and fires, and the sweeps of a large model.
 
-python benchmarks/emergencies.py [PROBLEM ...] [--seeds N] [--share OF_THE_TIME] [--data FOLDER]
+python -m benchmarks.emergencies [PROBLEM ...] [--seeds N] [--share OF_THE_TIME] [--data FOLDER]
 
 Each figure of a search is the median over the seeds, with their range.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import wdn
+from benchmarks.problems import DATA
 from wdn.evaluation.bursts import BurstTest
 from wdn.evaluation.fires import FireRule, FireTest
 from wdn.evaluation.moments import Moments
@@ -119,7 +120,7 @@ def main() -> None:
     parser.add_argument("problems", nargs="*", default=list(PROBLEMS), help=", ".join(PROBLEMS))
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--share", type=float, default=1.0, help="scales every time limit")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=DATA)
     given = parser.parse_args()
     for name in given.problems:
         print(name)

@@ -16,7 +16,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 import wdn
-from benchmarks.problems import load_problem, reference_front
+from benchmarks.problems import DATA, load_problem, reference_front
 from wdn.model.arrays import Floats
 from wdn.model.scores import Objective
 from wdn.model.study import Study
@@ -98,7 +98,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("names", nargs="*", help="default: all")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales each time limit")
     parser.add_argument("--reference-seconds", type=float, default=120.0)

@@ -4,6 +4,7 @@
 """
 
 import json
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from wdn.model.load_case import LoadCase
 from wdn.model.study import Study
 from wdn.model.units import DIAMETER_UNITS, FOOT, LITRE, MILLIMETRE
 
+DATA = Path(os.environ.get("WDN_BENCHMARK_DATA") or Path(__file__).parents[2] / "shared" / "data")
 Problem = dict[str, Any]
 NAMES_AND_CURRENCIES = {
     "TRN": ("Two-reservoir", "$"),

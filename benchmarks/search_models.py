@@ -21,7 +21,7 @@ from unittest.mock import patch
 import psutil
 
 import wdn
-from benchmarks.problems import load_problem
+from benchmarks.problems import DATA, load_problem
 from tests.generated import grid_study
 from wdn.evaluation.compiled.scorer import KernelScorer
 from wdn.model.run import Budget, Run
@@ -123,7 +123,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("tables", nargs="*", help="default: all")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales each time limit")
     args = parser.parse_args()

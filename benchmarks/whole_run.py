@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import wdn
+from benchmarks.problems import DATA
 from wdn.evaluation.guards import rounded_up
 from wdn.io.inp.exported_run import ExportedRun, run_exported
 from wdn.model.moment import varies
@@ -95,9 +96,7 @@ def report(problem: Problem, seed: int, time_factor: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="default: all")
-    parser.add_argument(
-        "--data", type=Path, default=ROOT.parent / "shared" / "data", help="folder with models/"
-    )
+    parser.add_argument("--data", type=Path, default=DATA, help="folder with models/")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--time-factor", type=float, default=1.0, help="scales each time limit")
     args = parser.parse_args()

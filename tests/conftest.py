@@ -1,7 +1,7 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import HealthCheck, settings
+
+from benchmarks.problems import DATA
 
 settings.register_profile(
     "seeded",
@@ -17,10 +17,9 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared_data():
     """Other people's models and benchmark problems, which the project does not carry."""
-    folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the third-party models and benchmarks are not beside this checkout")
-    return folder
+    if not DATA.is_dir():
+        pytest.skip("WDN_BENCHMARK_DATA names no folder of third-party models and benchmarks")
+    return DATA
 
 
 @pytest.fixture(autouse=True)

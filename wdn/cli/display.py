@@ -50,7 +50,9 @@ def print_hour(study: Study, lead: str) -> None:
         say(f"{lead} one moment: {hour_name(network.hour)}.")
 
 
-def cost_parts(study: Study, cost: float | None, energy: float | None) -> dict[str, float | None]:
+def cost_parts_as_json(
+    study: Study, cost: float | None, energy: float | None
+) -> dict[str, float | None]:
     if study.brief.pumping is None:
         return {}
     capital = None if cost is None or energy is None else cost - energy

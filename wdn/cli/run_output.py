@@ -20,6 +20,7 @@ from wdn.model.study import Study
 from wdn.model.units import UnitSystem
 from wdn.model.works import list_of_works
 from wdn.present import summary
+from wdn.present.landmarks import landmarks
 from wdn.present.wording import measure, money, percent
 from wdn.whatif.whole_day import FAILS_IN_RUN
 
@@ -80,7 +81,7 @@ def _designs_as_json(run: Run) -> list[dict[str, Any]]:
     return [
         {
             "cost": cost,
-            **display.cost_parts(run.study, cost, energy[index]),
+            **display.cost_parts_as_json(run.study, cost, energy[index]),
             "feasible": feasible,
             "diameters_mm": Plain(zip(pipes, diameters[taken[index]], strict=True)),
             "sizes": Plain(zip(pipes, sizes[taken[index]], strict=True)),
@@ -124,7 +125,9 @@ def print_run(run: Run, units: UnitSystem) -> None:
 
 
 def _role(run: Run, index: int) -> str:
-    return row_names(run).get(index, "most reliable" if index == len(run.designs) - 1 else "")
+    """Files keep their released words for the cheapest and the compromise, and so does this."""
+    named = {row: name.lower() for name, row in landmarks(run, None).items()}
+    return (named | row_names(run)).get(index, "")
 
 
 def _print_front(run: Run, units: UnitSystem) -> None:

@@ -121,7 +121,7 @@ def _as_json(result: Simulation) -> dict[str, Any]:
         "nodes": nodes.to_dict("index"),
         "links": links.to_dict("index"),
         "cost": result.cost,
-        **display.cost_parts(result.study, result.cost, result.energy_cost),
+        **display.cost_parts_as_json(result.study, result.cost, result.energy_cost),
         "feasible": result.feasible,
         "metrics": result.metrics,
         "converged": result.converged,

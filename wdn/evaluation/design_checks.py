@@ -1,7 +1,5 @@
 """Limits on a design as a whole that are read from its sizes."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from wdn.evaluation.result import Simulation
@@ -10,8 +8,8 @@ from wdn.model.limit_kinds import LIMIT_KINDS
 
 
 def design_checks(result: Simulation) -> tuple[Standing, ...]:
-    found = (check(result) for check in DESIGN_CHECKS)
-    return tuple(standing for standing in found if standing)
+    taper = _taper(result)
+    return (taper,) if taper else ()
 
 
 def _taper(result: Simulation) -> Standing | None:
@@ -25,7 +23,3 @@ def _taper(result: Simulation) -> Standing | None:
     bore = study.tables.diameter[taken]
     feed = np.where(study.tables.is_new[taken], bore - taper_excess(study, design)[0], np.inf)
     return judged(LIMIT_KINDS["taper"], bore[None], feed, study.brief)
-
-
-DESIGN_CHECKS: tuple[Callable[[Simulation], Standing | None], ...] = (_taper,)
-"""Each gives None unless the study has its limit."""

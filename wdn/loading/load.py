@@ -48,8 +48,9 @@ def load_study(
     """Load a sample by name, or by path a study.toml, workbook, EPANET model or saved run.
 
     The other arguments complete or override it, as the command line's options of the same names
-    do, but in SI: `fire_flow` is in m³/s, and `min_diameter` and `lock` are in m. With a bare
-    model, every pipe is a decision. Notes on what was assumed go to the `wdn` logger.
+    do, but in SI: `fire_flow` is in m³/s, and `min_diameter` and `lock` are in m. Only
+    `max_head_loss` (m/km) and `discount_rate` (percent) are not. With a bare model, every pipe is
+    a decision. Notes on what was assumed go to the `wdn` logger.
     """
     draft = UncheckedStudy(*read_study(source))
     draft.set_hour(hour)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wdn.model.arrays import Design, Designs
 from wdn.model.errors import InputError, counted
-from wdn.model.measures import MEASURES, Column, known_measures
+from wdn.model.measures import MEASURES, known_measures
 from wdn.model.overview import Overview, cost_fact
 from wdn.model.scores import Objective, Scores
 from wdn.model.solution import Solver
@@ -117,8 +117,7 @@ class Run:
         scores = self.scores
         columns: dict[str, Any] = {"cost": scores.cost}
         if self.study.brief.pumping:
-            energy = scores.table[:, Column.ENERGY_COST]
-            columns |= {"capital_cost": scores.cost - energy, "energy_cost": energy}
+            columns |= {"capital_cost": scores.capital_cost, "energy_cost": scores.energy_cost}
         columns |= {MEASURES[name].key: scores.measure(name) for name in self.measures}
         columns |= {"feasible": scores.feasible, "chosen": np.arange(len(scores)) == self.chosen}
         return pd.DataFrame(columns).rename_axis("design")

@@ -28,6 +28,14 @@ class Scores:
         return self.table[:, Column.COST]
 
     @property
+    def energy_cost(self) -> Floats:
+        return self.table[:, Column.ENERGY_COST]
+
+    @property
+    def capital_cost(self) -> Floats:
+        return self.cost - self.energy_cost
+
+    @property
     def violation(self) -> Floats:
         return self.table[:, Column.VIOLATION]
 

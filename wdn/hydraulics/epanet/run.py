@@ -7,7 +7,7 @@ import numpy as np
 
 from wdn.hydraulics.epanet.rows import render
 from wdn.hydraulics.epanet.run_session import RunSession
-from wdn.hydraulics.epanet.supply import MOST_DEMAND_ROUNDS, Reach, Service, has_settled
+from wdn.hydraulics.epanet.supply import MOST_DEMAND_ROUNDS, Service, SupplyReach, has_settled
 from wdn.hydraulics.epanet.text import run_sections
 from wdn.model.arrays import Bools, Floats
 from wdn.model.errors import raise_if_any
@@ -24,7 +24,7 @@ class Runner:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.text = render(run_sections(network))
-        self.reach = Reach(network)
+        self.reach = SupplyReach(network)
         self._operated = [network.link_index[name] for name in network.operation.operated_links]
         links = (network.links[index] for index in self._operated)
         self._at_start = [with_setting(each, start_setting(network, each.id)) for each in links]

@@ -10,7 +10,7 @@ import numpy as np
 from wdn.hydraulics.epanet.rows import render
 from wdn.hydraulics.epanet.run import Runner
 from wdn.hydraulics.epanet.session import Session
-from wdn.hydraulics.epanet.supply import MOST_DEMAND_ROUNDS, Reach, Service, has_settled
+from wdn.hydraulics.epanet.supply import MOST_DEMAND_ROUNDS, Service, SupplyReach, has_settled
 from wdn.hydraulics.epanet.text import moment_sections
 from wdn.model.arrays import Bools, Floats
 from wdn.model.load_case import LoadCase
@@ -28,7 +28,7 @@ class EpanetSolver:
         self.network = network
         self._sessions: dict[bytes, Session] = {}
         self._text = b"", ""
-        self._reach = Reach(network)
+        self._reach = SupplyReach(network)
         self._check_valves = network.is_pipe & (network.direction != 0)
         switched = {control.link for control in network.pressure_controls}
         self._controlled = np.array([link.id in switched for link in network.links])

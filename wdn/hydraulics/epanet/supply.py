@@ -14,7 +14,7 @@ MOST_DEMAND_ROUNDS = 200
 DEMAND_TOLERANCE = 1e-5
 
 
-class Reach:
+class SupplyReach:
     """Remembers the answers of `unsupplied`, as most designs and steps repeat the question."""
 
     def __init__(self, network: Network) -> None:

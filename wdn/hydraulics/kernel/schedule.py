@@ -75,14 +75,14 @@ class Condition(NamedTuple):
     is_alternative: bool
 
 
-class Action(NamedTuple):
+class ActionRecord(NamedTuple):
     device: int
     closed: bool
     setting: float
     is_status: bool
 
 
-class Rule(NamedTuple):
+class RuleRecord(NamedTuple):
     """Ranges of conditions, and of actions: those for true and then those for false."""
 
     first_condition: int
@@ -208,13 +208,13 @@ def _controls(
 def _rules(
     network: Network, device_of: dict[str, int], tank_of: dict[str, int]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    def action(order: Order) -> Action:
+    def action(order: Order) -> ActionRecord:
         command = commanded(network.links[network.link_index[order.link]], order.setting)
-        return Action(device_of[order.link], *command, isinstance(order.setting, Status))
+        return ActionRecord(device_of[order.link], *command, isinstance(order.setting, Status))
 
-    rules: list[Rule] = []
+    rules: list[RuleRecord] = []
     conditions: list[Condition] = []
-    actions: list[Action] = []
+    actions: list[ActionRecord] = []
     for rule in network.operation.rules:
         first_condition, first_action = len(conditions), len(actions)
         conditions += [
@@ -232,5 +232,9 @@ def _rules(
         ]
         actions += map(action, rule.then + rule.otherwise)
         ranges = first_action, first_action + len(rule.then), len(actions)
-        rules.append(Rule(first_condition, len(conditions), *ranges, rule.priority))
-    return records(Rule, rules), records(Condition, conditions), records(Action, actions)
+        rules.append(RuleRecord(first_condition, len(conditions), *ranges, rule.priority))
+    return (
+        records(RuleRecord, rules),
+        records(Condition, conditions),
+        records(ActionRecord, actions),
+    )

@@ -29,7 +29,7 @@ class Goal(NamedTuple):
     column: int = COST
 
 
-class Trials(NamedTuple):
+class Proposals(NamedTuple):
     designs: Designs
     moves: Ints
     sizes: Ints
@@ -52,7 +52,7 @@ def anneal(
     Returns the last penalty, for the next walk to begin with.
     """
     stream, design = new_stream(rng), start.copy()
-    trials = Trials(
+    trials = Proposals(
         designs=np.empty((batch, len(start)), np.int16),
         moves=np.empty((batch, MOST_CHANGES, 2), np.int64),
         sizes=np.empty(batch, np.int64),
@@ -92,7 +92,7 @@ def propose(
     scores: Floats,
     goal: Goal,
     temperature: float,
-    trials: Trials,
+    trials: Proposals,
 ) -> None:
     """Draw moves, passing over those whose price alone rules them out."""
     most_gain = goal.penalty * scores[VIOLATION] if goal.reward == 0 else math.inf
@@ -113,7 +113,7 @@ def propose(
 
 
 @compiled
-def combine(design: Design, scores: Floats, goal: Goal, trials: Trials, table: Floats) -> int:
+def combine(design: Design, scores: Floats, goal: Goal, trials: Proposals, table: Floats) -> int:
     """Take the first acceptable trial, and line up the others on top of it."""
     energy, count = _energy(scores, goal), -1
     for trial in range(len(table)):
@@ -138,7 +138,7 @@ def combine(design: Design, scores: Floats, goal: Goal, trials: Trials, table: F
 
 
 @compiled
-def settle(design: Design, scores: Floats, goal: Goal, trials: Trials, table: Floats) -> None:
+def settle(design: Design, scores: Floats, goal: Goal, trials: Proposals, table: Floats) -> None:
     least = _energy(scores, goal)
     for row in range(len(table)):
         energy = _energy(table[row], goal) - trials.combined_allowance[row]

@@ -25,7 +25,7 @@ LEAST_PRESSURE = 1.0
 """In m. Demand grows without limit from none, but only for the first drop."""
 
 
-class Margins(NamedTuple):
+class EmergencyMargins(NamedTuple):
     spare: Floats
     change: Floats
     """By link, option and limit."""
@@ -46,21 +46,25 @@ class EmergencyWatch:
         """Of the demand, in any burst. A walk along a front may ask for more than the study."""
         self._failing = np.empty(0, np.int64)
 
-    def margins(self, design: Design, links: Ints) -> Margins:
+    def margins(self, design: Design, links: Ints) -> EmergencyMargins:
         """For a walk from this design that may resize these links."""
         moments = moments_of(self._study, design[None], self.evaluator.solver)
         option, options = (
             self._conditions.options_of_links(design)[1],
             self._conditions.area.shape[1],
         )
-        parts = [Margins(np.empty(0), np.empty((len(links), options, 0)), np.empty(0, np.int64))]
+        parts = [
+            EmergencyMargins(np.empty(0), np.empty((len(links), options, 0)), np.empty(0, np.int64))
+        ]
         if len(self._scorer.hydrants):
             parts += self._fires(moments, option, links)
         if self.least_share:
             parts.append(self._bursts(moments, option, links))
-        return Margins._make(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+        return EmergencyMargins._make(
+            np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)
+        )
 
-    def focus(self, margins: Margins, links: Ints, stops: Designs) -> None:
+    def focus(self, margins: EmergencyMargins, links: Ints, stops: Designs) -> None:
         """On what may fail at these stops of a walk."""
         taken = stops[:, self._study.tables.decision_of[links]]
         changes = margins.change[np.arange(len(links)), taken]
@@ -70,7 +74,7 @@ class EmergencyWatch:
         self._watch.hydrants = np.union1d(hydrants, self._failing)
         self._watch.pipes = self._shared.pipes
 
-    def _fires(self, moments: Moments, option: Ints, links: Ints) -> list[Margins]:
+    def _fires(self, moments: Moments, option: Ints, links: Ints) -> list[EmergencyMargins]:
         scorer, test = self._scorer, self._scorer.fire_test(moments, hasty=True)
         hydrants, failing = self._most_at_risk(test, option, links)
         trials = Trials.of(0, hydrant=hydrants, draw=scorer.required[hydrants])
@@ -112,16 +116,18 @@ class EmergencyWatch:
         failing = scorer.hydrants[lacking + scorer.fire_margin > 0]
         return scorer.hydrants[ranked[:MOST_HYDRANTS]], failing[:MOST_HYDRANTS]
 
-    def _velocities(self, flows: Floats, hydrants: Ints, option: Ints, links: Ints) -> Margins:
+    def _velocities(
+        self, flows: Floats, hydrants: Ints, option: Ints, links: Ints
+    ) -> EmergencyMargins:
         """A limit for each link, which is taken to keep the greatest flow that it has now."""
         columns, flows = np.arange(len(links)), flows[:, links]
         speed = flows.max(axis=0)[:, None] / self._conditions.area[links]
         now, change = speed[columns, option[links]], np.zeros((*speed.shape, len(links)))
         change[columns, :, columns] = now[:, None] - speed
         spare = self._scorer.rule.max_velocity - self._scorer.fire_margin - now
-        return Margins(spare, change, hydrants[flows.argmax(axis=0)])
+        return EmergencyMargins(spare, change, hydrants[flows.argmax(axis=0)])
 
-    def _bursts(self, moments: Moments, option: Ints, links: Ints) -> Margins:
+    def _bursts(self, moments: Moments, option: Ints, links: Ints) -> EmergencyMargins:
         network, test = self._study.network, self._scorer.burst_test(moments, hasty=True)
         trials = Trials.of(0, self._shared.pipes)
         solved, service = test.solve(trials), service_pressures(self._study.bounds())
@@ -134,10 +140,10 @@ class EmergencyWatch:
         spare = weight * (test.share(solved)[rows] - self.least_share)
         return self._probed(spare, option, links, probes)
 
-    def _probed(self, spare: Floats, option: Ints, links: Ints, probes: Probes) -> Margins:
+    def _probed(self, spare: Floats, option: Ints, links: Ints, probes: Probes) -> EmergencyMargins:
         change = np.zeros((len(links), self._conditions.area.shape[1], len(spare)))
         probe(self._response.circuit, self._response.laws, links, option, probes, change)
-        return Margins(spare, np.nan_to_num(change, copy=False), np.full(len(spare), -1))
+        return EmergencyMargins(spare, np.nan_to_num(change, copy=False), np.full(len(spare), -1))
 
 
 def emergency_flows(evaluator: Evaluator, design: Design) -> Floats:

@@ -14,7 +14,7 @@ from wdn.search.auto.forecaster import FORESEEN, Forecaster
 from wdn.search.auto.moments import FAR, solve_moments
 from wdn.search.auto.moves import Layout
 from wdn.search.auto.response import inflows
-from wdn.search.auto.tank_margins import Margins
+from wdn.search.auto.tank_margins import TankMargins
 from wdn.search.random_streams import Stream, below
 
 OVERSHOOT = 0.2
@@ -134,7 +134,7 @@ class LocalForecast:
         )
         return stops.designs[:count], stops.foreseen[: count + 1]
 
-    def _tank_margins(self) -> Margins | None:
+    def _tank_margins(self) -> TankMargins | None:
         tanks, moments = self._forecaster.tanks, self._moments
         if tanks is None or moments.steps is None:
             return None

@@ -31,10 +31,10 @@ class Steps(NamedTuple):
     head: Floats
     flow: Floats
     moment: Ints
-    """The row of `Moments` that is most like each step."""
+    """The row of `SolvedMoments` that is most like each step."""
 
 
-class Moments(NamedTuple):
+class SolvedMoments(NamedTuple):
     """A row for each load case, and then for each step that stands for others."""
 
     head: Floats
@@ -59,7 +59,7 @@ def can_trace_batches(evaluator: Evaluator) -> bool:
     return LANES * steps_to_trace(study) * size <= MOST_TRACED_IN_BATCH
 
 
-def solve_moments(evaluator: Evaluator, conditions: Conditions, design: Design) -> Moments:
+def solve_moments(evaluator: Evaluator, conditions: Conditions, design: Design) -> SolvedMoments:
     study = evaluator.study
     head, flow, trace = evaluator.traced(design, steps_to_trace(study))
     head, flow, cases = _finite(head), _finite(flow), len(study.load_cases)
@@ -84,7 +84,7 @@ def _finite(values: Floats) -> Floats:
     return np.where(np.abs(values) < FAR, values, 0.0)
 
 
-def _with_limits(conditions: Conditions, head: Floats, flow: Floats) -> Moments:
+def _with_limits(conditions: Conditions, head: Floats, flow: Floats) -> SolvedMoments:
     rows = np.minimum(np.arange(len(head)), len(conditions.bounds) - 1)
     least, greatest = conditions.least_pressure[rows], conditions.greatest_pressure[rows]
     network, lift = conditions.study.network, conditions.greatest_lift[rows]
@@ -93,7 +93,7 @@ def _with_limits(conditions: Conditions, head: Floats, flow: Floats) -> Moments:
     outlet = network.end[pump]
     allowed = head[row, network.start[pump]] + lift[row, pump] - network.elevation[outlet]
     np.minimum.at(greatest, (row, outlet), allowed)
-    return Moments(head, flow, rows, least, greatest)
+    return SolvedMoments(head, flow, rows, least, greatest)
 
 
 def _typical_steps(flows: Floats, given: Floats) -> tuple[Ints, Ints]:
@@ -112,6 +112,6 @@ def _typical_steps(flows: Floats, given: Floats) -> tuple[Ints, Ints]:
     return compared[np.array(chosen[1:], dtype=int) - 1], distance[chosen].argmin(axis=0)
 
 
-def _tighten(limits: Floats, moments: Moments, steps: Steps, worst: Ints) -> None:
+def _tighten(limits: Floats, moments: SolvedMoments, steps: Steps, worst: Ints) -> None:
     nodes, rows = np.arange(len(worst)), steps.moment[worst]
     limits[rows, nodes] += moments.head[rows, nodes] - steps.head[worst, nodes]

@@ -21,7 +21,7 @@ from wdn.search.auto.moments import Steps
 AT_LEVEL = 0.002
 
 
-class Margins(NamedTuple):
+class TankMargins(NamedTuple):
     spare: Floats
     """In m, for each limit on a tank's level; negative if it is broken."""
     gain: Floats
@@ -42,7 +42,7 @@ class TankWatch:
         )
         self._switches = [_switching_levels(network, node) for node in tanks]
 
-    def margins(self, steps: Steps, exchange: Floats) -> Margins:
+    def margins(self, steps: Steps, exchange: Floats) -> TankMargins:
         """`exchange` is by moment: the flow into each tank for a metre's rise in each."""
         level = steps.head[:, self.nodes] - self._network.elevation[self.nodes]
         rise, tanks = self._rises(steps, level, exchange), np.arange(len(self.nodes))
@@ -57,7 +57,7 @@ class TankWatch:
             spare[tanks] -= EXCESS_A_DRY_DAY * dry_days * (level[-1] < self._least)
             bound[len(tanks) :] = -np.inf
         limited = np.isfinite(bound)
-        return Margins(spare[limited], rise[at, tank][limited])
+        return TankMargins(spare[limited], rise[at, tank][limited])
 
     def _rises(self, steps: Steps, level: Floats, exchange: Floats) -> Floats:
         """By step and tank: the rise for a unit of inflow, by moment and tank."""

@@ -146,7 +146,7 @@ class Walker:
             - (reward * self._measure(scores) - aim.reward * foreseen[:, MEASURE])
             - HEAT_A_MOVE * aim.temperature * foreseen[:, MOVES]
         )
-        unforeseen = scores.table[:, Column.ENERGY_COST] + self._forecaster.is_partial * surprise
+        unforeseen = scores.energy_cost + self._forecaster.is_partial * surprise
         if unforeseen.any():
             self._learn(designs, unforeseen)
         best = int(np.argmin(energy))

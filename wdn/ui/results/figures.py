@@ -12,7 +12,7 @@ from wdn.model.arrays import Design
 from wdn.model.errors import counted
 from wdn.model.measures import MEASURES
 from wdn.model.run import Run
-from wdn.model.scores import Column, Scores
+from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.present.landmarks import plotted_measure, scores_of
 from wdn.present.wording import UNKNOWN, limit_scope, measure, money, percent
@@ -51,10 +51,9 @@ def cost_card(run: Run, design: Design) -> Card:
 
 def cost_parts(study: Study, scores: Scores) -> dict[str, float]:
     """What is built and what is pumped, if energy is priced."""
-    cost, energy = scores.table[0, [Column.COST, Column.ENERGY_COST]]
-    if study.brief.pumping is None or np.isnan(cost):
+    if study.brief.pumping is None or np.isnan(scores.cost[0]):
         return {}
-    return {"capital": cost - energy, "energy": energy}
+    return {"capital": scores.capital_cost[0], "energy": scores.energy_cost[0]}
 
 
 def is_set_against_cheapest(run: Run, design: Design) -> bool:

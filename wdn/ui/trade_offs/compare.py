@@ -14,7 +14,7 @@ from wdn.model.scores import Scores
 from wdn.model.study import Study
 from wdn.present.charts.radar import suits_radar
 from wdn.present.landmarks import Landmark, as_it_stands, landmarks
-from wdn.present.wording import UNKNOWN, measure, meets_every_limit, money
+from wdn.present.wording import UNKNOWN, measure, meets_every_limit, money, percent
 from wdn.present.worth import FIGURES, place_text
 from wdn.ui import meanwhile, state
 from wdn.ui.job_queue import Job
@@ -94,9 +94,9 @@ def _column(simulation: Simulation, trials: Trials | None) -> dict[str, str]:
     for figure in supported_figures(study):
         column[FIGURES[figure].title] = _plain(trials[0], figure) if trials else PENDING
     if trials and (failures := trials[1]) and failures.complete and len(failures.table):
-        column["Delivered with one pipe out, on average"] = f"{failures.mean_served:.1%}"
+        column["Delivered with one pipe out, on average"] = percent(failures.mean_served, 1)
         if failures.worst_pipe not in (None, failures.looped.worst_pipe):
-            worst = f"{failures.worst_served:.1%} (pipe {failures.worst_pipe})"
+            worst = f"{percent(failures.worst_served, 1)} (pipe {failures.worst_pipe})"
             column["Delivered with the worst pipe out, if it has no way round"] = worst
     for objective in MEASURE_FORMS:
         column[MEASURES[objective].title] = measure(scores.measure(objective)[0], objective, units)

@@ -52,7 +52,9 @@ def _pick_burst(draft: Draft, failures: Failures) -> str | None:
         pipe = st.selectbox(
             "Who goes short", format_func="If pipe {} bursts".format, width=260, **pipes
         )
-        short = (f"{junction} gets {share:.0%}" for junction, share in failures.going_short(pipe))
+        short = (
+            f"{junction} gets {percent(share)}" for junction, share in failures.going_short(pipe)
+        )
         st.markdown(escape(f"Junction {listing(short)}."))
     return pipe
 
