@@ -152,4 +152,4 @@ def test_fri_says_why_it_is_zero(study):
     others = dict.fromkeys(JUNCTIONS[1:], 0.0)
     result = simulate(study, inches(LEAST_COST), Scenario(node_factors=others))
     assert result.metrics["fri"] == 0
-    assert "node 2 has all the demand" in result.fri_factors.why_zero(study.network)
+    assert "junction 2 has all the demand" in result.fri_factors.why_zero(study.network)
