@@ -6,6 +6,9 @@ BIN := .venv/bin
 LOWEST := build/lowest
 # Browser tests wait for much of their time, so even two cores are kept busier by three workers.
 WORKERS := --numprocesses=3 --dist=loadfile
+# The tools are installed without bytecode, which is quick. Where a container forbids writing it,
+# each of the tests' many processes would compile numpy and Streamlit again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-slow lint format check-wheel check-git test-lowest
 

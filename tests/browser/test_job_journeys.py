@@ -38,6 +38,7 @@ def test_reinforce_an_uploaded_model_for_growth(server, page, tmp_path):
     assert sizes(study).items() & OWN_SIZES.items(), "not everything is replaced"
 
 
+@pytest.mark.slow
 def test_size_an_extension_picked_on_the_map(server, page, tmp_path):
     open_files(page, server, ("village.inp", VILLAGE), ("prices.csv", PRICES))
     page.get_by_text("Size some pipes").click()

@@ -56,7 +56,7 @@ def assert_follows_epanet(study, design):
     """
     network, state = study.network, study.state(design)
     period = follow(network, state, run_plan(study).duration)
-    trace = kernel_scorer(study).trace(design[None], 2 * len(period.seconds) + 5000)
+    trace = kernel_scorer(study).trace(study.checked(design), 2 * len(period.seconds) + 5000)
     gaps = level_gaps(network, period, trace.seconds[EVERY_STEP:], trace.head[EVERY_STEP:])
     unclear = emptied(network, period).any(axis=1)
     drifts = gaps[~np.maximum.accumulate(unclear)].max() > LEVEL_ALLOWED

@@ -1,6 +1,6 @@
 """Run as a script, in a scratch folder: opens model.inp with EPANET and reports to report.txt.
 
-It imports nothing of wdn, so that it starts in a few hundredths of a second.
+It imports nothing of wdn, so that it starts quickly.
 """
 
 import sys
