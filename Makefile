@@ -16,9 +16,10 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/has-wdn
 	$(BIN)/wdn app $(ARGS)
 
+# Files start in the order of their names, so that the long browser journey is not left to the end.
 test: .venv/has-tools
 	$(BIN)/python -m tests.precompile
-	$(BIN)/python -m pytest -m "not slow" $(WORKERS) $(ARGS)
+	$(BIN)/python -m pytest -m "not slow" $(WORKERS) --no-loadscope-reorder $(ARGS)
 
 # Long searches and sweeps, other people's models, further journeys in the browser, and the kernel
 # on a generic processor.

@@ -18,6 +18,7 @@ def sizes(study):
     return {link.id: link.diameter for link in study.network.links}
 
 
+@pytest.mark.slow
 def test_reinforce_an_uploaded_model_for_growth(server, page, tmp_path):
     open_files(page, server, ("village.inp", VILLAGE))
     expect(page.get_by_role("radio", name="Reinforce what exists")).to_be_checked()

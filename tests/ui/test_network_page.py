@@ -74,7 +74,7 @@ def typed(monkeypatch):
 
 
 @pytest.mark.parametrize("tab", EDITORS)
-@pytest.mark.parametrize("name", ["new-york", "town"])
+@pytest.mark.parametrize("name", ["new-york", pytest.param("town", marks=pytest.mark.slow)])
 def test_applying_no_change_changes_nothing(name, tab):
     study = load_study(name)
     page = Page(study, tab, units=state.FILE_UNITS)
