@@ -184,6 +184,13 @@ def test_a_reinforcement_reads_as_a_list_of_works(run_in):
     assert "Nothing is done to" in out
 
 
+def test_a_front_for_a_network_that_works_says_that_none_of_it_is_needed(run_in):
+    command = "optimize main.inp --example-prices --actions leave,parallel --objective todini"
+    command += " --max-evaluations 300"
+    assert "only adds reliability" in run_in("prices", f"{command} --min-pressure 1").err
+    assert "only adds reliability" not in run_in("prices", f"{command} --min-pressure 40").err
+
+
 def test_the_same_export_can_be_made_twice_under_the_models_name(run_in, tmp_path):
     (tmp_path / "main.inp").write_bytes((CASES / "prices" / "main.inp").read_bytes())
     command = f"optimize main.inp --example-prices {CHEAPEST} --export '{tmp_path / 'main.inp'}'"
