@@ -24,7 +24,7 @@ _of_samples: dict[Study, Run] = {}
 
 
 def most_seconds(study: Study) -> float:
-    return 60.0 if searches.is_dear(study) else 30.0
+    return 60.0 if searches.is_dear(study) or study.brief.whole_run else 30.0
 
 
 def usual_objective(study: Study) -> Objective:
