@@ -27,7 +27,13 @@ from wdn.search.auto.island import (
 from wdn.search.auto.moves import Layout
 from wdn.search.auto.rosters import Roster, is_dear, is_small
 from wdn.search.auto.routing import can_route
-from wdn.search.auto.walks import GOLDEN, walk_along_front, walk_to_least_cost, walk_to_top
+from wdn.search.auto.walks import (
+    FAR_WORTH,
+    GOLDEN,
+    walk_along_front,
+    walk_to_least_cost,
+    walk_to_top,
+)
 from wdn.search.search import Search
 
 ANNEALING_BATCH = 64
@@ -118,8 +124,8 @@ class Crew:
     ) -> Strategy[None]:
         if role == "descend":
             return walk_to_least_cost(self._search, forecaster, rng, number)
-        if role == "top":
-            return walk_to_top(self._search, forecaster, rng)
+        if role in ("top", "far"):
+            return walk_to_top(self._search, forecaster, rng, FAR_WORTH if role == "far" else 0.0)
         if role == "shares":
             return walk_to_shares(self._search, forecaster, rng, number * GOLDEN**2 % 1)
         return walk_along_front(self._search, forecaster, rng, next(self._front_walkers))

@@ -40,7 +40,7 @@ DEAR = Roster(
     ("descend", "descend", "descend", "anneal"),
     ("descend", "along", "top", "along", "along", "breed"),
 )
-SHARING = Roster(("descend descend descend",) * 2, ("descend along along", "top along along"))
+SHARING = Roster(("descend descend descend",) * 2, ("descend along far", "top along along"))
 """A whole run takes the kernel as long for one design as for a batch, so walkers share one."""
 
 

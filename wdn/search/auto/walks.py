@@ -24,6 +24,8 @@ FIRST_WORTH, LEAST_WORTH = 0.003, 0.1
 FRI_WORTHS, SURPLUS_WORTHS = (8.0, 20.0), (100.0, 1000.0)
 """The greatest along the front, and that at its dear end. A surplus of pressure goes on rising
 up to the largest pipes."""
+FAR_WORTH = 100.0
+"""A whole run's front ends in a long, flat tail, which its few walks would be slow to reach."""
 WEAKEST_WORTH = 4.5
 """FRI's weakest junctions are given a worth between 1 and this, at least. Raising them often takes
 many changes that pay only together, which a walk at a low worth would never make."""
@@ -103,11 +105,13 @@ def walk_along_front(
             yield from _slide(search, walker, worth, worth * factor, steps)
 
 
-def walk_to_top(search: Search, forecaster: Forecaster, rng: np.random.Generator) -> Strategy[None]:
+def walk_to_top(
+    search: Search, forecaster: Forecaster, rng: np.random.Generator, least_worth: float
+) -> Strategy[None]:
     """Seek the most reliable design, on which the scale of every compromise hangs."""
     walker = Walker(forecaster, search.objective, rng)
     is_surplus = search.objective != Objective.FRI
-    worth = _worths(search)[1]
+    worth = max(_worths(search)[1], least_worth)
     for turn in itertools.count():
         hot, steps = _any_heat(rng), _steps(FRONT_GROWTH ** min(2 * turn, 100))
         if is_surplus and turn % 2 == 0:
